@@ -1,0 +1,53 @@
+cmake_minimum_required(VERSION 3.18...3.31)
+project(pacbandit LANGUAGES CXX)
+
+if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  message(FATAL_ERROR "pacbandit needs GCC or Clang: its kernels use their vector extensions")
+endif()
+
+option(PACBANDIT_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+
+include_directories(cpp)
+# Without contraction every CPU rounds alike, so a seed gives the same run everywhere.
+add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow)
+if(PACBANDIT_WERROR)
+  add_compile_options(-Werror)
+endif()
+
+file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS cpp/*.cpp)
+list(REMOVE_ITEM kernel_sources ${binding_sources})
+
+# NO_EXTRAS: link-time optimisation would mix the instruction sets.
+pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+# The bindings hold no hot loops, and compiled as one unit they parse pybind11 only once.
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_compile_options(_core PRIVATE -O1)
+target_compile_definitions(_core PRIVATE PACBANDIT_ISA=baseline)
+
+function(add_kernels isa)
+  add_library(kernels_${isa} STATIC ${kernel_sources})
+  target_compile_definitions(kernels_${isa} PRIVATE PACBANDIT_ISA=${isa})
+  target_compile_options(kernels_${isa} PRIVATE ${ARGN})
+  target_link_libraries(_core PRIVATE kernels_${isa})
+endfunction()
+
+# Oldest set first: of a standard-library template that several sets instantiate, the linker
+# keeps the first copy. .ci/check_dispatch.py verifies the outcome.
+add_kernels(baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_kernels(avx2 -mavx2 -mbmi2)
+  add_kernels(avx512 -mavx512f -mavx512dq -mavx512vl -mavx512bw -mbmi2)
+endif()
+
+install(TARGETS _core DESTINATION pacbandit)

@@ -1,0 +1,1 @@
+"""The compiled core: one submodule per area."""

@@ -1,0 +1,5 @@
+"""scikit-learn estimators over the library's functions. They need the ``sklearn`` extra."""
+
+from pacbandit._extras import import_extra as _import_extra
+
+_import_extra("sklearn", "sklearn")
