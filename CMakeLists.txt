@@ -28,6 +28,10 @@ file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS cpp/*.cpp)
 list(REMOVE_ITEM kernel_sources ${binding_sources})
 
+# These loops are vectorised by hand, so -O3 would only lengthen the build.
+file(GLOB_RECURSE bandit_sources cpp/bandits/*.cpp)
+set_source_files_properties(${bandit_sources} PROPERTIES COMPILE_OPTIONS -O2)
+
 # NO_EXTRAS: link-time optimisation would mix the instruction sets.
 pybind11_add_module(_core NO_EXTRAS ${binding_sources})
 # The bindings hold no hot loops, and compiled as one unit they parse pybind11 only once.

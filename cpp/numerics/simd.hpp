@@ -16,6 +16,7 @@
 #endif
 
 #define PACBANDIT_INLINE inline __attribute__((always_inline))
+#define PACBANDIT_NOINLINE __attribute__((noinline))
 
 namespace pacbandit {
 namespace PACBANDIT_ISA {}
@@ -87,6 +88,11 @@ PACBANDIT_INLINE void store_partial(double* to, std::size_t count, Doubles x) {
   for (std::size_t i = 0; i < kLanes; ++i) {
     if (i < count) to[i] = x[i];
   }
+}
+
+PACBANDIT_INLINE Doubles lane_numbers() {
+  static constexpr std::array<double, kWidestLanes> kNumbers = {0, 1, 2, 3, 4, 5, 6, 7};
+  return load(kNumbers.data());
 }
 
 PACBANDIT_INLINE double lane(double x, std::size_t /*index*/) { return x; }

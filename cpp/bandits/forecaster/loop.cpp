@@ -1,0 +1,103 @@
+// A forecaster in a simulation, and the choice of its algorithm.
+#include "bandits/loop.hpp"
+
+#include "bandits/forecaster/custom.hpp"
+#include "bandits/forecaster/exponential.hpp"
+#include "bandits/forecaster/forecaster.hpp"
+#include "bandits/forecaster/polynomial_series.hpp"
+
+namespace pacbandit::bandits::PACBANDIT_ISA {
+namespace {
+
+template <class Weights>
+class ForecasterPlayer : public PlayerDefaults {
+ public:
+  using Layout = typename Weights::Layout;
+  using Real = typename Layout::Real;
+  using Arm = typename Layout::Arm;
+
+  ForecasterPlayer(const PolicySpec& policy, const Key* keys)
+      : policy_(policy), forecaster_(policy, keys) {}
+
+  PACBANDIT_INLINE Arm select(std::int64_t /*round*/) {
+    arm_ = forecaster_.draw();
+    probability_ = forecaster_.probability(arm_);
+    weight_ = forecaster_.ask();
+    return arm_;
+  }
+
+  PACBANDIT_INLINE void update(Real reward) {
+    if (!sees_all_arms()) forecaster_.learn(arm_, policy_.scale(reward), probability_, weight_);
+  }
+
+  PACBANDIT_INLINE void observe(Games& games, Arm arm, Real reward, std::int64_t round) {
+    if (games[0].records_choices()) {
+      for (std::size_t i = 0; i < games.size(); ++i) {
+        games[i].record_choice(round, lane(probability_, i), lane(weight_, i) > 0);
+      }
+    }
+    if constexpr (Weights::kDense) {
+      if (sees_all_arms() && any(weight_ > 0.0)) learn_from_all(games, arm, reward, round);
+    }
+  }
+
+  Real n_asked() const { return forecaster_.n_asked; }
+
+ private:
+  bool sees_all_arms() const { return forecaster_.spec.estimate == Estimate::kAllArms; }
+
+  void learn_from_all(Games& games, Arm arm, Real reward, std::int64_t round) {
+    const auto arms = bit_cast<std::array<std::uint64_t, kWidth<Real>>>(arm);
+    // In both layouts, the blocks are an array of doubles by arm and then by run.
+    auto* cells = reinterpret_cast<double*>(forecaster_.gains.data());
+    std::fill(forecaster_.gains.begin(), forecaster_.gains.end(), typename Layout::Block{});
+    for (std::size_t i = 0; i < games.size(); ++i) {
+      if (lane(weight_, i) == 0) continue;
+      const double* rewards = games[i].reveal(arms[i], lane(reward, i), round);
+      for (std::size_t k = 0; k < policy_.n_arms; ++k) cells[k * kWidth<Real> + i] = rewards[k];
+    }
+    forecaster_.learn_from_all(policy_.scale, weight_);
+  }
+
+  const PolicySpec& policy_;
+  Forecaster<Weights> forecaster_;
+  Arm arm_{};
+  Real probability_{};
+  Real weight_{};
+};
+
+template <class Weights>
+std::unique_ptr<Loop> loop_with(const PolicySpec& policy, const Key* keys) {
+  return std::make_unique<LoopOf<ForecasterPlayer<Weights>>>(policy, keys);
+}
+
+template <template <class> class Dense, class Sparse>
+std::unique_ptr<Loop> fastest_loop(const PolicySpec& policy, const Key* keys, bool in_lanes,
+                                   bool sparse) {
+  if (in_lanes) return loop_with<Dense<RunsInLanes<Doubles>>>(policy, keys);
+  if (plays_in_lanes(policy)) return loop_with<Dense<RunsInLanes<double>>>(policy, keys);
+  return sparse ? loop_with<Sparse>(policy, keys) : loop_with<Dense<ArmsInLanes>>(policy, keys);
+}
+
+}  // namespace
+
+bool plays_in_lanes(const PolicySpec& policy) {
+  constexpr std::size_t kMostArms = 16;
+  return policy.family == PolicySpec::Family::kForecaster && policy.n_arms <= kMostArms &&
+         policy.forecaster.potential.kind != PotentialSpec::Kind::kCustom;
+}
+
+std::unique_ptr<Loop> forecaster_loop(const PolicySpec& policy, const Key* keys, bool in_lanes) {
+  const ForecasterSpec& spec = policy.forecaster;
+  if (spec.potential.kind == PotentialSpec::Kind::kCustom) {
+    return loop_with<CustomWeights>(policy, keys);
+  }
+  if (spec.potential.kind == PotentialSpec::Kind::kExponential) {
+    const bool sparse = spec.estimate != Estimate::kBiased && spec.estimate != Estimate::kAllArms;
+    return fastest_loop<ExponentialWeights, ExponentialTree>(policy, keys, in_lanes, sparse);
+  }
+  const bool sparse = spec.estimate == Estimate::kReward;
+  return fastest_loop<PolynomialWeights, PolynomialSeries>(policy, keys, in_lanes, sparse);
+}
+
+}  // namespace pacbandit::bandits::PACBANDIT_ISA

@@ -1,0 +1,40 @@
+// What the dense normalisations share: a position per arm, which its estimated gains move, and
+// the mass that the potential gives to that position. Masses leave out the uniform share gamma.
+#pragma once
+
+#include "bandits/forecaster/layouts.hpp"
+#include "bandits/specs.hpp"
+#include "numerics/elementary.hpp"
+#include "numerics/random.hpp"
+
+namespace pacbandit::bandits::PACBANDIT_ISA {
+
+template <class LayoutType>
+struct DenseWeights {
+  using Layout = LayoutType;
+  using Real = typename Layout::Real;
+  using Arm = typename Layout::Arm;
+  static constexpr bool kDense = true;  // Whether it can move every arm at once.
+
+  DenseWeights(std::size_t arms, double position, double padding)
+      : n_arms(arms),
+        positions(Layout::make(arms, position, padding)),
+        masses(Layout::make(arms, 0, 0)) {}
+
+  PACBANDIT_INLINE Arm draw(BasicRandom<Real>& random) const {
+    return Layout::find(masses, n_arms, random.uniform() * total);
+  }
+
+  PACBANDIT_INLINE Real mass(Arm arm) const { return Layout::get(masses, arm); }
+  Real total_mass() const { return total; }
+
+  // Only the polynomial potential has a schedule for eta.
+  void set_round(double /*t*/) {}
+
+  std::size_t n_arms;
+  typename Layout::Blocks positions;
+  typename Layout::Blocks masses;
+  Real total{};
+};
+
+}  // namespace pacbandit::bandits::PACBANDIT_ISA

@@ -1,0 +1,57 @@
+// Finds the largest index by evaluating every arm, in vectors. Ties go to the lowest arm.
+#pragma once
+
+#include <vector>
+
+#include "bandits/index/rule.hpp"
+
+namespace pacbandit::bandits::PACBANDIT_ISA {
+
+template <class Rule>
+class Scan {
+ public:
+  explicit Scan(std::size_t n_arms)
+      : blocks_((n_arms + kLanes - 1) / kLanes, {broadcast(kAbsent.mean), Doubles{}, Doubles{}}) {}
+
+  PACBANDIT_INLINE void set(std::size_t arm, const Curve& curve) {
+    // Whole vectors are written: a vector cannot be read back quickly after a write to one lane.
+    BasicCurve<Doubles>& block = blocks_[arm / kLanes];
+    const auto here = lane_numbers() == static_cast<double>(static_cast<int>(arm % kLanes));
+    block.mean = here ? broadcast(curve.mean) : block.mean;
+    block.a = here ? broadcast(curve.a) : block.a;
+    if constexpr (Rule::kChangesWithTime) block.b = here ? broadcast(curve.b) : block.b;
+  }
+
+  PACBANDIT_INLINE std::size_t best(Level level) const {
+    Doubles top = broadcast(-kInfinity);
+    Doubles top_arms{};
+    Doubles arms = lane_numbers();
+    for (const auto& block : blocks_) {
+      const Doubles index = Rule::index(block, level);
+      top_arms = index > top ? arms : top_arms;
+      top = max(index, top);
+      arms += static_cast<double>(kLanes);
+    }
+    const auto is_best = top == fold_lanes(top, max<Doubles>);
+    return static_cast<std::size_t>(static_cast<int>(min_lanes(is_best ? top_arms : arms)));
+  }
+
+  // The largest index of the arms other than `leader`.
+  double best_rival(std::size_t leader, Level level) const {
+    Doubles top = broadcast(-kInfinity);
+    Doubles arms = lane_numbers();
+    for (const auto& block : blocks_) {
+      top = arms == static_cast<double>(leader) ? top : max(Rule::index(block, level), top);
+      arms += static_cast<double>(kLanes);
+    }
+    return max_lanes(top);
+  }
+
+ private:
+  std::vector<BasicCurve<Doubles>> blocks_;
+};
+
+// Up to this many arms, a scan beats a tournament.
+constexpr std::size_t kMostArmsToScan = 48;
+
+}  // namespace pacbandit::bandits::PACBANDIT_ISA

@@ -1,0 +1,116 @@
+// Finds the largest index among many arms by a kinetic tournament. Each match keeps its winner
+// and a level up to which no result below it can change, and only expired matches are replayed.
+// Ties go to the lowest arm. The level must never fall.
+#pragma once
+
+#include <vector>
+
+#include "bandits/index/rule.hpp"
+#include "numerics/sum_tree.hpp"
+
+namespace pacbandit::bandits::PACBANDIT_ISA {
+
+template <class Rule>
+class Tournament {
+ public:
+  explicit Tournament(std::size_t n_arms)
+      : first_leaf_(next_power_of_two(n_arms)),
+        curves_(first_leaf_, kAbsent),
+        matches_(2 * first_leaf_) {
+    for (std::size_t node = matches_.size() - 1; node > 0; --node) {
+      const bool is_leaf = node >= first_leaf_;
+      matches_[node] = {kInfinity, is_leaf ? node - first_leaf_ : matches_[2 * node].winner};
+    }
+  }
+
+  PACBANDIT_INLINE void set(std::size_t arm, const Curve& curve) {
+    curves_[arm] = curve;
+    const Level level = level_;
+    Entrant entrant{{kInfinity, arm}, Rule::index(curve, level)};
+    for (std::size_t node = first_leaf_ + arm; node > 1; node /= 2) {
+      entrant = play(entrant, entrant_from(node ^ 1, level), node % 2, level);
+      matches_[node / 2] = entrant.match;
+    }
+  }
+
+  PACBANDIT_INLINE std::size_t best(Level level) {
+    level_ = level;
+    if constexpr (Rule::kChangesWithTime) root_slope_ = 0.5 / max(level.root, 1e-3);
+    if (has_expired(1, level)) replay(1);
+    return matches_[1].winner;
+  }
+
+  // The largest index of the arms other than `leader`, at the present level or a later one.
+  double best_rival(std::size_t leader, Level level) const {
+    double top = -kInfinity;
+    for (std::size_t node = first_leaf_ + leader; node > 1; node /= 2) {
+      top = max(top, best_below(node ^ 1, level));
+    }
+    return top;
+  }
+
+ private:
+  struct Match {
+    double expiry;
+    std::size_t winner;
+  };
+  struct Entrant {
+    Match match;
+    double index;
+  };
+
+  bool has_expired(std::size_t node, Level level) const {
+    return Rule::kChangesWithTime && matches_[node].expiry < level.value;
+  }
+
+  PACBANDIT_INLINE Entrant entrant_from(std::size_t node, Level level) const {
+    return {matches_[node], Rule::index(curves_[matches_[node].winner], level)};
+  }
+
+  // Without branches, since who wins cannot be predicted.
+  PACBANDIT_INLINE Entrant play(const Entrant& one, const Entrant& other,
+                                std::size_t other_wins_ties, Level level) const {
+    const std::size_t other_wins =
+        static_cast<std::size_t>(other.index > one.index) |
+        (static_cast<std::size_t>(other.index >= one.index) & other_wins_ties);
+    const std::size_t both = one.match.winner ^ other.match.winner;
+    const std::size_t winner = one.match.winner ^ (both & -other_wins);
+    const double top = max(one.index, other.index);
+    double expiry = kInfinity;
+    if constexpr (Rule::kChangesWithTime) {
+      const Standing ahead{curves_[winner], top};
+      const Standing behind{curves_[winner ^ both], min(other.index, one.index)};
+      expiry = min(min(safe_level(ahead, behind, level), other.match.expiry), one.match.expiry);
+    }
+    return {{expiry, winner}, top};
+  }
+
+  PACBANDIT_INLINE double safe_level(Standing ahead, Standing behind, Level level) const {
+    // Without it, arms tied up to the rounding of their sums would be replayed in every round.
+    constexpr double kRounding = 2e-16;
+    const double speed = Rule::closing_speed(ahead, behind, root_slope_);
+    // A speed that is not positive becomes +0, and the quotient infinite.
+    return level.value + (ahead.index - behind.index + kRounding) / (0.5 * (speed + abs(speed)));
+  }
+
+  PACBANDIT_NOINLINE void replay(std::size_t node) {
+    const std::size_t left = 2 * node;
+    if (has_expired(left, level_)) replay(left);
+    if (has_expired(left + 1, level_)) replay(left + 1);
+    matches_[node] =
+        play(entrant_from(left, level_), entrant_from(left + 1, level_), 0, level_).match;
+  }
+
+  PACBANDIT_NOINLINE double best_below(std::size_t node, Level level) const {
+    if (!has_expired(node, level)) return entrant_from(node, level).index;
+    return max(best_below(2 * node, level), best_below(2 * node + 1, level));
+  }
+
+  std::size_t first_leaf_;
+  std::vector<Curve> curves_;
+  std::vector<Match> matches_;
+  Level level_;
+  double root_slope_ = 0;  // The derivative of the level's root, which only falls.
+};
+
+}  // namespace pacbandit::bandits::PACBANDIT_ISA

@@ -1,0 +1,87 @@
+// Drawing rewards from an environment.
+#pragma once
+
+#include <algorithm>
+
+#include "bandits/specs.hpp"
+#include "numerics/distributions.hpp"
+
+namespace pacbandit::bandits::PACBANDIT_ISA {
+
+using Kind = EnvironmentSpec::Kind;
+
+// Each run has independent streams, so that asking for more output never changes what is played.
+enum class Stream : std::uint64_t { kPolicy, kRewards, kUnplayedArms };
+
+inline Key stream_key(const Seed& seed, std::uint64_t run, Stream stream) {
+  return child_key(child_key(seed, run), static_cast<std::uint64_t>(stream));
+}
+
+struct BernoulliArm {
+  double mean;
+
+  BernoulliArm(const EnvironmentSpec& environment, std::size_t arm)
+      : mean(environment.means[arm]) {}
+
+  PACBANDIT_INLINE double operator()(Random& random) const {
+    // The sign bit of u - mean selects 1 without a branch, which could not be predicted.
+    return from_bits(-(to_bits(random.uniform() - mean) >> 63) & to_bits(1.0));
+  }
+};
+
+struct CategoricalArm {
+  const double* cumulative;
+  const double* values;
+  std::size_t n_values;
+
+  CategoricalArm(const EnvironmentSpec& environment, std::size_t arm)
+      : cumulative(environment.first + arm * environment.n_values),
+        values(environment.second),
+        n_values(environment.n_values) {}
+
+  PACBANDIT_INLINE double operator()(Random& random) const {
+    const double u = random.uniform();
+    std::size_t first = 0;
+    for (std::size_t left = n_values; left > 1; left -= left / 2) {
+      first += static_cast<std::size_t>(cumulative[first + left / 2 - 1] <= u) * (left / 2);
+    }
+    return values[first];
+  }
+};
+
+inline double read_cell(const TableView& table, std::int64_t round, std::size_t arm) {
+  const char* cell = table.data + round * table.row_stride +
+                     static_cast<std::ptrdiff_t>(arm) * table.column_stride;
+  const auto read = [cell](auto value) {
+    std::memcpy(&value, cell, sizeof value);
+    return static_cast<double>(value);
+  };
+  if (table.cell == TableView::Cell::kDouble) return read(double{});
+  return table.cell == TableView::Cell::kFloat ? read(float{}) : read(std::uint8_t{});
+}
+
+// The reward of an arm at a round counted from 0, in any environment but an adaptive one.
+PACBANDIT_INLINE double draw_reward(const EnvironmentSpec& environment, std::size_t arm,
+                                    std::int64_t round, Random& random) {
+  if (environment.kind == Kind::kBernoulli) return BernoulliArm(environment, arm)(random);
+  if (environment.kind == Kind::kCategorical) return CategoricalArm(environment, arm)(random);
+  if (environment.kind == Kind::kTable) return read_cell(environment.table, round, arm);
+  if (environment.kind == Kind::kBeta) {
+    return draw_beta(random, environment.first[arm], environment.second[arm]);
+  }
+  return environment.means[arm] + environment.first[arm] * draw_normal(random);
+}
+
+// The total of `size` rewards of a stochastic arm.
+PACBANDIT_INLINE double draw_total(const EnvironmentSpec& environment, std::size_t arm,
+                                   std::int64_t size, Random& random) {
+  constexpr std::int64_t kFewPulls = 8;
+  if (environment.kind == Kind::kBernoulli && size > kFewPulls) {
+    return static_cast<double>(draw_binomial(random, size, environment.means[arm]));
+  }
+  double total = 0;
+  for (std::int64_t i = 0; i < size; ++i) total += draw_reward(environment, arm, 0, random);
+  return total;
+}
+
+}  // namespace pacbandit::bandits::PACBANDIT_ISA

@@ -1,0 +1,96 @@
+// Starts a policy of any family, and takes its runs through checkpoints and change points.
+#include "bandits/agents.hpp"
+#include "bandits/loop.hpp"
+
+namespace pacbandit::bandits::PACBANDIT_ISA {
+namespace {
+
+// Few enough rounds that even the slowest policy reports back within a fraction of a second.
+std::int64_t rounds_between_reports(std::size_t n_arms, std::size_t switches) {
+  const std::size_t at_least = switches == 0 ? 8 : 1;
+  return static_cast<std::int64_t>(max((std::size_t{1} << 19) / n_arms / (switches + 1), at_least));
+}
+
+std::unique_ptr<Loop> make_loop(const Simulation& simulation, std::size_t first, std::size_t size) {
+  std::array<Key, kLanes> keys{};
+  for (std::size_t i = 0; i < kLanes; ++i) {
+    keys[i] = stream_key(simulation.seed, simulation.first_run + first + i, Stream::kPolicy);
+  }
+  const PolicySpec& policy = simulation.policy;
+  if (policy.family == PolicySpec::Family::kIndex) {
+    // A reservoir's arms already come in a random order.
+    return index_loop(policy, keys[0], !simulation.environments.front().means_per_run);
+  }
+  if (policy.family == PolicySpec::Family::kThompson) return thompson_loop(policy, keys[0]);
+  return forecaster_loop(policy, keys.data(), size > 1);
+}
+
+void play_runs(const Simulation& simulation, std::size_t first, std::size_t size,
+               const Progress& progress) {
+  const std::unique_ptr<Loop> loop = make_loop(simulation, first, size);
+  auto environment = simulation.environments.begin();
+  Games games;
+  games.reserve(size);
+  for (std::size_t i = 0; i < size; ++i)
+    games.emplace_back(simulation, first + i).enter(*environment);
+
+  const auto stretch = rounds_between_reports(simulation.policy.n_arms, simulation.switches);
+  std::int64_t round = 0;
+  for (std::size_t checkpoint = 0; checkpoint < simulation.checkpoints.size(); ++checkpoint) {
+    while (round < simulation.checkpoints[checkpoint]) {
+      if (round == environment->end) {
+        ++environment;
+        for (Game& game : games) game.enter(*environment);
+      }
+      const std::int64_t until =
+          std::min({simulation.checkpoints[checkpoint], environment->end, round + stretch});
+      loop->play(games, round, until);
+      progress(static_cast<double>(until - round) * static_cast<double>(size));
+      round = until;
+    }
+    for (Game& game : games) game.report(checkpoint);
+  }
+  for (std::size_t i = 0; i < size; ++i) games[i].finish(loop->n_observed(i));
+}
+
+}  // namespace
+
+std::size_t runs_at_once(const PolicySpec& policy) { return plays_in_lanes(policy) ? kLanes : 1; }
+
+void simulate(const Simulation& simulation, const Progress& progress) {
+  // An adaptive adversary is promised one run after another.
+  const bool adaptive = simulation.environments.front().kind == Kind::kAdaptive;
+  const std::size_t width = adaptive ? 1 : runs_at_once(simulation.policy);
+  for (std::size_t first = 0; first < simulation.runs; first += width) {
+    play_runs(simulation, first, min(width, simulation.runs - first), progress);
+  }
+}
+
+std::unique_ptr<Agent> make_agent(const PolicySpec& policy, const Seed& seed) {
+  const Key key = stream_key(seed, 0, Stream::kPolicy);
+  if (policy.family == PolicySpec::Family::kIndex) return index_agent(policy, key);
+  if (policy.family == PolicySpec::Family::kThompson) return thompson_agent(policy, key);
+  return forecaster_agent(policy, key);
+}
+
+void best_gains(const EnvironmentSpec& table, const std::vector<std::int64_t>& checkpoints,
+                std::size_t switches, double* gains, const Progress& progress) {
+  BestSequence best(table.n_arms, switches);
+  std::vector<double> row(table.n_arms);
+  const std::int64_t stretch = rounds_between_reports(table.n_arms, switches);
+  std::int64_t round = 0;
+  for (const std::int64_t checkpoint : checkpoints) {
+    while (round < checkpoint) {
+      for (const std::int64_t until = min(checkpoint, round + stretch); round < until; ++round) {
+        for (std::size_t arm = 0; arm < row.size(); ++arm) {
+          row[arm] = read_cell(table.table, round, arm);
+        }
+        best.add_round(row.data());
+      }
+      progress(0);
+    }
+    *gains++ = best.gain();
+  }
+}
+
+}  // namespace pacbandit::bandits::PACBANDIT_ISA

@@ -1,0 +1,59 @@
+// Thompson sampling online: one draw per arm and selection.
+#include "bandits/agents.hpp"
+#include "bandits/thompson/posteriors.hpp"
+
+namespace pacbandit::bandits::PACBANDIT_ISA {
+namespace {
+
+template <class Posterior>
+class ThompsonAgent final : public Agent {
+ public:
+  ThompsonAgent(const PolicySpec& spec, const Key& key)
+      : Agent(spec), random_{key}, sums_(spec.n_arms) {}
+
+  std::vector<double> scores() const override { return {}; }
+
+  // One value per arm: the sum of its observations.
+  RuleState save() const override { return {random_.state, sums_}; }
+
+  bool load(const RuleState& state) override {
+    if (!is_well_formed(state, policy.n_arms, 1e120)) return false;
+    random_.state = state.random;
+    sums_ = state.values;
+    for (std::size_t arm = 0; policy.rule == "beta" && arm < policy.n_arms; ++arm) {
+      if (sums_[arm] < 0 || sums_[arm] > static_cast<double>(pulls[arm])) return false;
+    }
+    return true;
+  }
+
+ private:
+  Selection choose() override {
+    Selection best;
+    double top = -kInfinity;
+    for (std::size_t arm = 0; arm < policy.n_arms; ++arm) {
+      const Tally tally{static_cast<double>(pulls[arm]), sums_[arm]};
+      const double sample = Posterior(tally, policy.parameter).draw(random_);
+      if (sample > top) best.arm = arm;
+      top = max(sample, top);
+    }
+    return best;
+  }
+
+  bool learn(std::size_t arm, const double* reward, std::optional<double> /*selected_with*/,
+             std::optional<double> /*logged_probability*/) override {
+    sums_[arm] += Posterior::observation(policy.scale(*reward), random_);
+    return true;
+  }
+
+  Random random_;
+  std::vector<double> sums_;
+};
+
+}  // namespace
+
+std::unique_ptr<Agent> thompson_agent(const PolicySpec& policy, const Key& key) {
+  if (policy.rule == "beta") return std::make_unique<ThompsonAgent<BetaPosterior>>(policy, key);
+  return std::make_unique<ThompsonAgent<GaussianPosterior>>(policy, key);
+}
+
+}  // namespace pacbandit::bandits::PACBANDIT_ISA
