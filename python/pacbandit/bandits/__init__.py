@@ -1,0 +1,91 @@
+"""Multi-armed bandits: regret simulations, online agents and best-arm identification."""
+
+from pacbandit.bandits._adversaries import Adaptive, Piecewise, Table, late_leader, minimax_instance
+from pacbandit.bandits._agent import Agent
+from pacbandit.bandits._arms import Bernoulli, Beta, Categorical, Gaussian
+from pacbandit.bandits._environment import Environment
+from pacbandit.bandits._forecasters import EXP3, TsallisINF
+from pacbandit.bandits._identify import Identification, identify
+from pacbandit.bandits._index_policies import (
+    KLUCB,
+    MOSS,
+    UCB1,
+    UCBAIR,
+    UCBV,
+    EpsilonGreedy,
+    UCBHorizon,
+    UCBTuned,
+    UCBVInfinite,
+)
+from pacbandit.bandits._inf import INF
+from pacbandit.bandits._lower_bounds import (
+    Hardness,
+    hardness,
+    lai_robbins_constant,
+    minimax_lower_bound,
+)
+from pacbandit.bandits._methods import (
+    UCBE,
+    AdaptiveUCBE,
+    HoeffdingRace,
+    SequentialHalving,
+    SuccessiveRejects,
+    Uniform,
+)
+from pacbandit.bandits._policy import Policy
+from pacbandit.bandits._potentials import Exponential, Polynomial, inf_probabilities
+from pacbandit.bandits._replay import Replay, replay
+from pacbandit.bandits._reservoir import InfiniteArms
+from pacbandit.bandits._result import Comparison, Result
+from pacbandit.bandits._simulate import compare, simulate
+from pacbandit.bandits._thompson import Thompson
+
+__all__ = [
+    "Adaptive",
+    "AdaptiveUCBE",
+    "Agent",
+    "Bernoulli",
+    "Beta",
+    "Categorical",
+    "Comparison",
+    "EXP3",
+    "Environment",
+    "EpsilonGreedy",
+    "Exponential",
+    "Gaussian",
+    "Hardness",
+    "HoeffdingRace",
+    "INF",
+    "Identification",
+    "InfiniteArms",
+    "KLUCB",
+    "MOSS",
+    "Piecewise",
+    "Policy",
+    "Polynomial",
+    "Replay",
+    "Result",
+    "SequentialHalving",
+    "SuccessiveRejects",
+    "Table",
+    "Thompson",
+    "TsallisINF",
+    "UCB1",
+    "UCBAIR",
+    "UCBE",
+    "UCBHorizon",
+    "UCBTuned",
+    "UCBV",
+    "UCBVInfinite",
+    "Uniform",
+    "compare",
+    "hardness",
+    "identify",
+    "inf_probabilities",
+    "lai_robbins_constant",
+    "late_leader",
+    "minimax_instance",
+    "minimax_lower_bound",
+    "replay",
+    "simulate",
+]

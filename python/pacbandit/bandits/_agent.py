@@ -1,0 +1,227 @@
+"""A policy playing online."""
+
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pacbandit._core import bandits as core
+from pacbandit._files import PathLike
+from pacbandit._validation import Floats, Integers, Seed, as_count, as_floats, as_key
+from pacbandit.bandits import _storage
+from pacbandit.bandits._environment import LARGEST_REWARD, Fields, as_n_arms
+from pacbandit.bandits._policy import Policy, as_policy
+
+_UPDATES_PER_CALL = 2**21  # Divided by the number of arms; between calls Ctrl-C is heard.
+
+
+def as_arms(name: str, value: ArrayLike, n_arms: int, ndim: tuple[int, ...]) -> Integers:
+    """Arm numbers, each one of the ``n_arms``."""
+    arms = as_floats(name, value, ndim=ndim, low=0, high=n_arms - 1)
+    if (fractional := arms != np.floor(arms)).any():
+        raise ValueError(f"{name} must be a whole number, got {arms[fractional][0]}")
+    return arms.astype(np.int64)
+
+
+class Agent:
+    """A policy playing online; made by ``policy.start``.
+
+    An agent can be pickled, copied and saved, and then continues exactly as the original would.
+    Threads may share one.
+
+    `select` may be called again before the reward comes. Each selection waits until `update` or
+    `cancel` names its arm; an arm's selections are answered oldest first. Meanwhile an index
+    policy takes its untried arms in turn, and once all are tried repeats its choice. The other
+    policies draw afresh each time.
+
+    Attributes
+    ----------
+    policy : Policy
+    n_arms : int
+    horizon : int or None
+
+    Examples
+    --------
+    >>> from pacbandit import bandits
+    >>> agent = bandits.INF().start(3, horizon=10_000, seed=0)
+    >>> arm = agent.select()
+    >>> agent.update(arm, 0.7)
+    >>> bool(agent.probabilities[arm] > 1 / 3)
+    True
+    """
+
+    def __init__(
+        self,
+        policy: Policy,
+        n_arms: int,
+        *,
+        horizon: float | None = None,
+        seed: Seed = None,
+        unbounded: bool = False,
+    ) -> None:
+        self.policy = as_policy(policy)
+        self.n_arms = as_n_arms(n_arms)
+        self.horizon = None if horizon is None else as_count("horizon", horizon)
+        self._unbounded = bool(unbounded)
+        if unbounded:
+            policy._check_takes_unbounded()
+        self._low, self._high = (
+            (-LARGEST_REWARD, LARGEST_REWARD) if unbounded else policy.reward_range
+        )
+        self._rule = policy._describe(self.n_arms, self.horizon)
+        self._sees_all_arms = self._rule.get("estimate") == "all-arms"
+        self._calls_python = self._rule.get("potential") == "custom"
+        self._is_plain = not (self._sees_all_arms or self._calls_python)
+        # Held by whatever takes more than one call of the core, and by all that must wait for it.
+        self._lock = threading.RLock()
+        self._core = core.Agent(self._rule, as_key(seed))
+
+    def select(self) -> int:
+        """Choose the arm to play."""
+        with self._lock:
+            return self._core.select()
+
+    def update(
+        self, arm: ArrayLike, reward: ArrayLike, *, probability: ArrayLike | None = None
+    ) -> None:
+        """Learn from one round or from several. If any value is refused, nothing is learnt.
+
+        Parameters
+        ----------
+        arm : int or array_like of shape (rounds,)
+            It need not be one that `select` proposed.
+        reward : float or array_like of shape (rounds,)
+            In the full-information and label-efficient games, the rewards of all arms:
+            of shape (n_arms,) or (rounds, n_arms).
+        probability : float or array_like of shape (rounds,), optional
+            With which a logging policy played the arm. By default it is the probability that the
+            arm had when it was selected, or else has now. Only EXP3 and the INF family use it.
+
+        Notes
+        -----
+        With a budget of observations, feedback counts only if the agent asked for it (see
+        `wants_feedback`), and is ignored otherwise. For a round with a ``probability`` that it did
+        not select, the agent decides now whether to spend an observation.
+        """
+        if (
+            type(arm) is int
+            and type(reward) is float
+            and probability is None
+            and self._is_plain
+            and 0 <= arm < self.n_arms
+            and self._low <= reward <= self._high
+        ):
+            with self._lock:
+                self._core.update_one(arm, reward)
+        else:
+            self._update_many(*self._checked(arm, reward, probability))
+
+    def _checked(
+        self, arm: ArrayLike, reward: ArrayLike, probability: ArrayLike | None
+    ) -> tuple[Integers, Floats, Floats]:
+        arms = as_arms("arm", arm, self.n_arms, ndim=(0, 1))
+        rewards = as_floats("reward", reward, low=self._low, high=self._high)
+        row = (self.n_arms,) if self._sees_all_arms else ()
+        if rewards.shape != (*arms.shape, *row):
+            content = "every arm's reward in each round" if row else "one reward per arm given"
+            raise ValueError(
+                f"reward must have shape {(*arms.shape, *row)}, {content}; got {rewards.shape}"
+            )
+        probabilities = np.empty(0)
+        if probability is not None:
+            given = as_floats("probability", probability, low=1e-100, high=1)
+            if given.shape not in ((), arms.shape):
+                raise ValueError(f"probability must have shape {arms.shape}, got {given.shape}")
+            probabilities = np.broadcast_to(given, arms.size)
+        return arms.reshape(-1), rewards.reshape(arms.size, *row), probabilities
+
+    def _update_many(self, arms: Integers, rewards: Floats, probabilities: Floats) -> None:
+        step = max(_UPDATES_PER_CALL // self.n_arms, 1)
+        with self._lock:
+            can_fail = self._calls_python or len(arms) > step
+            before = self._core.save() if can_fail else None
+            try:
+                for first in range(0, len(arms), step):
+                    part = slice(first, first + step)
+                    self._core.update_many(arms[part], rewards[part], probabilities[part])
+            except BaseException:
+                if before is not None:
+                    self._core.load(before)
+                raise
+
+    def cancel(self, arm: int) -> None:
+        """Forget the oldest waiting selection of an arm, whose reward will never come."""
+        with self._lock:
+            if not self._core.cancel(as_count("arm", arm, at_least=0, at_most=self.n_arms - 1)):
+                raise ValueError(f"no selection of arm {arm} is waiting for its reward")
+
+    @property
+    def wants_feedback(self) -> bool:
+        """Whether the last selection asked for its reward; always, unless there is a budget."""
+        return self._core.wants_feedback()
+
+    @property
+    def pulls(self) -> Integers:
+        """The rounds learnt from, by arm played; shape (n_arms,)."""
+        return self._core.pulls()
+
+    @property
+    def pending(self) -> Integers:
+        """The selections that wait for their reward, by arm; shape (n_arms,)."""
+        return self._core.pending()
+
+    @property
+    def indices(self) -> Floats:
+        """An index policy's indices for the coming round, in units of reward; shape (n_arms,).
+
+        An untried arm has +inf, or −inf while the policy takes no new arm.
+        """
+        scaled = self._scores("index", "indices")
+        return self.policy.reward_range[0] + self.policy._width() * scaled
+
+    @property
+    def probabilities(self) -> Floats:
+        """The probabilities of EXP3 or an INF for the coming round; shape (n_arms,)."""
+        return self._scores("forecaster", "probabilities")
+
+    def _scores(self, family: str, name: str) -> Floats:
+        if self._rule["family"] != family:
+            raise AttributeError(f"an agent of {self.policy!r} has no {name}")
+        with self._lock:
+            return self._core.scores()
+
+    def save(self, path: PathLike) -> None:
+        """Write the agent to an ``.npz`` file, atomically and without pickle."""
+        if self._calls_python:
+            raise ValueError("a potential given as a function cannot be saved; use pickle")
+        _storage.write(path, "agent", self._contents())
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Agent":
+        """Read an agent that `save` wrote."""
+        agent = cls.__new__(cls)
+        with _storage.reading(path, "agent") as contents:
+            agent._restore(contents)
+        return agent
+
+    def _contents(self) -> Fields:
+        with self._lock:
+            state = self._core.save()
+        settings = {"n_arms": self.n_arms, "horizon": self.horizon, "unbounded": self._unbounded}
+        return {"policy": self.policy, "settings": settings, "state": state}
+
+    def _restore(self, contents: Fields) -> None:
+        Agent.__init__(self, contents["policy"], seed=0, **contents["settings"])
+        self._core.load(contents["state"])
+
+    def __getstate__(self) -> Fields:
+        return {"version": _storage.VERSION, **self._contents()}
+
+    def __setstate__(self, state: Any) -> None:
+        with _storage.refusing_damage("this pickled agent"):
+            _storage.check_version("this pickled agent", state["version"])
+            self._restore(state)
+
+    def __repr__(self) -> str:
+        return f"<Agent of {self.policy!r}: {self.n_arms} arms, {self.pulls.sum():,} updates>"

@@ -1,0 +1,214 @@
+"""Stochastic arms: each pull is an independent draw from the arm's law."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pacbandit._validation import Floats, as_floats
+from pacbandit.bandits._environment import (
+    LARGEST_REWARD,
+    Environment,
+    Fields,
+    as_names,
+    count_arms,
+    frozen_copy,
+)
+
+
+class StochasticArms(Environment):
+    """Arms with fixed laws.
+
+    Attributes
+    ----------
+    means, variances, gaps : ndarray of shape (n_arms,)
+        A gap is the best mean less the arm's.
+    """
+
+    def __init__(self, means: Floats, variances: Floats) -> None:
+        self.n_arms = len(means)
+        self.means = frozen_copy(means)
+        self.variances = frozen_copy(variances)
+        self.gaps = frozen_copy(means.max() - means)
+
+    @abstractmethod
+    def _law(self) -> Fields: ...
+
+    def _support(self, horizon: int) -> tuple[float, float]:
+        return 0.0, 1.0
+
+    def _segments(self, horizon: int) -> list[Fields]:
+        shared = {"n_arms": self.n_arms, "means": self.means, "best_mean": self.means.max()}
+        return [{**shared, **self._law(), "end": horizon}]
+
+
+def _per_arm(**arrays: Floats) -> list[Floats]:
+    """Parameters with one value per arm; a single number stands for all arms."""
+    sizes = {len(array) for array in arrays.values() if array.ndim}
+    names = " and ".join(arrays)
+    if len(sizes) > 1:
+        shapes = " and ".join(str(array.shape) for array in arrays.values())
+        raise ValueError(f"{names} must have the same length, got shapes {shapes}")
+    n_arms = count_arms(names, max(sizes, default=1))
+    return [frozen_copy(np.broadcast_to(array, n_arms)) for array in arrays.values()]
+
+
+class Bernoulli(StochasticArms):
+    """Arms that pay 1 or 0.
+
+    Parameters
+    ----------
+    means : array_like of shape (n_arms,)
+        Each arm's probability of paying 1.
+
+    Attributes
+    ----------
+    means, variances, gaps : ndarray of shape (n_arms,)
+    n_arms : int
+
+    Examples
+    --------
+    >>> from pacbandit import bandits
+    >>> bandits.Bernoulli([0.5, 0.25]).gaps
+    array([0.  , 0.25])
+    """
+
+    def __init__(self, means: ArrayLike) -> None:
+        (means,) = _per_arm(means=as_floats("means", means, ndim=1, low=0, high=1))
+        super().__init__(means, means * (1 - means))
+
+    def _arguments(self) -> Fields:
+        return {"means": self.means}
+
+    def _law(self) -> Fields:
+        return {"kind": "bernoulli"}
+
+
+class Beta(StochasticArms):
+    """Arms with beta-distributed rewards in [0, 1].
+
+    Parameters
+    ----------
+    a, b : array_like of shape (n_arms,)
+        Shapes between 1e-100 and 1e12. One of the two may be a single number.
+
+    Examples
+    --------
+    >>> from pacbandit import bandits
+    >>> bandits.Beta([3, 1], 1).means
+    array([0.75, 0.5 ])
+    """
+
+    def __init__(self, a: ArrayLike, b: ArrayLike) -> None:
+        self.a, self.b = _per_arm(
+            a=as_floats("a", a, ndim=(0, 1), low=1e-100, high=1e12),
+            b=as_floats("b", b, ndim=(0, 1), low=1e-100, high=1e12),
+        )
+        means = self.a / (self.a + self.b)
+        super().__init__(means, means * (1 - means) / (self.a + self.b + 1))
+
+    def _arguments(self) -> Fields:
+        return {"a": self.a, "b": self.b}
+
+    def _law(self) -> Fields:
+        return {"kind": "beta", **self._arguments()}
+
+
+class Gaussian(StochasticArms):
+    """Arms with normal rewards, for the policies that do not need bounded ones.
+
+    Parameters
+    ----------
+    means : array_like of shape (n_arms,)
+    stds : float or array_like of shape (n_arms,)
+        Standard deviations.
+
+    Examples
+    --------
+    >>> from pacbandit import bandits
+    >>> bandits.Gaussian([1.0, 0.0], 2.0).variances
+    array([4., 4.])
+    """
+
+    def __init__(self, means: ArrayLike, stds: ArrayLike) -> None:
+        means, self.stds = _per_arm(
+            means=as_floats("means", means, ndim=1, low=-LARGEST_REWARD, high=LARGEST_REWARD),
+            stds=as_floats("stds", stds, ndim=(0, 1), low=0, high=LARGEST_REWARD),
+        )
+        super().__init__(means, self.stds**2)
+
+    def _arguments(self) -> Fields:
+        return {"means": self.means, "stds": self.stds}
+
+    def _law(self) -> Fields:
+        return {"kind": "gaussian", "stds": self.stds}
+
+    def _support(self, horizon: int) -> tuple[float, float]:
+        return -math.inf, math.inf
+
+
+class Categorical(StochasticArms):
+    """Arms that pay one of a few values: ratings, or constants.
+
+    Parameters
+    ----------
+    values : array_like of shape (m,)
+    weights : array_like of shape (n_arms, m)
+        Counts or probabilities; each row is divided by its sum.
+    names : sequence of str, optional
+        Labels of the arms.
+
+    Examples
+    --------
+    >>> from pacbandit import bandits
+    >>> bandits.Categorical([0, 0.495, 1], [[1, 0, 1], [0, 1, 0]]).means
+    array([0.5  , 0.495])
+    """
+
+    def __init__(
+        self, values: ArrayLike, weights: ArrayLike, *, names: Sequence[object] | None = None
+    ) -> None:
+        values = as_floats("values", values, ndim=1, low=-LARGEST_REWARD, high=LARGEST_REWARD)
+        weights = as_floats("weights", weights, ndim=2, low=0, high=1e100)
+        if weights.shape[1] != len(values):
+            raise ValueError(
+                f"weights must have a column per value, {len(values)}; got shape {weights.shape}"
+            )
+        self.names = as_names(names, count_arms("weights", len(weights)))
+        cumulative = weights.cumsum(axis=1)
+        if not (has_weight := weights.any(axis=1)).all():
+            raise ValueError(f"every arm needs a weight, but weights[{has_weight.argmin()}] is 0")
+        self.values, self.weights = frozen_copy(values), frozen_copy(weights)
+        totals = cumulative[:, -1:]
+        self._cumulative = cumulative / totals
+        # Running sums, as they round alike on every CPU, which a matrix product does not.
+        means = (weights * values).cumsum(axis=1)[:, -1:] / totals
+        super().__init__(means[:, 0], (weights / totals * (values - means) ** 2).sum(axis=1))
+
+    def _arguments(self) -> Fields:
+        return {"values": self.values, "weights": self.weights, "names": self.names}
+
+    def _law(self) -> Fields:
+        return {
+            "kind": "categorical",
+            "n_values": len(self.values),
+            "values": self.values,
+            "cumulative": self._cumulative,
+        }
+
+    def _support(self, horizon: int) -> tuple[float, float]:
+        possible = self.values[self.weights.any(axis=0)]
+        return float(possible.min()), float(possible.max())
+
+
+def as_stochastic(environment: object, purpose: str) -> StochasticArms:
+    """The environment, if its arms have fixed laws."""
+    if not isinstance(environment, StochasticArms):
+        kind = ValueError if isinstance(environment, Environment) else TypeError
+        raise kind(
+            f"{purpose} needs stochastic arms (Bernoulli, Categorical, Beta or Gaussian), "
+            f"got {environment!r:.80}"
+        )
+    return environment

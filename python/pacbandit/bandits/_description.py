@@ -1,0 +1,70 @@
+"""What policies and identification methods share: a reward range and a short repr."""
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from pacbandit._validation import as_interval, as_number
+from pacbandit.bandits._environment import LARGEST_REWARD, Environment, Fields
+
+
+@dataclass(frozen=True, repr=False)
+class Description:
+    """An immutable description of an algorithm."""
+
+    reward_range: tuple[float, float] = field(default=(0, 1), kw_only=True)
+
+    def __post_init__(self) -> None:
+        low, high = as_interval("reward_range", self.reward_range)
+        if max(-low, high) > LARGEST_REWARD or high - low < 1 / LARGEST_REWARD:
+            raise ValueError(
+                f"reward_range must lie within ±{LARGEST_REWARD:g} and be at least "
+                f"{1 / LARGEST_REWARD:g} wide, got {self.reward_range}"
+            )
+        object.__setattr__(self, "reward_range", (low, high))
+
+    def _check_number(self, name: str, *, optional: bool = False, **limits: float) -> None:
+        """Validate a field and store it as a plain float."""
+        if not (optional and getattr(self, name) is None):
+            object.__setattr__(self, name, as_number(name, getattr(self, name), **limits))
+
+    def _scale(self) -> Fields:
+        return {"low": self.reward_range[0], "high": self.reward_range[1]}
+
+    def _width(self) -> float:
+        return self.reward_range[1] - self.reward_range[0]
+
+    def _check_bounded(self, environment: Environment, horizon: int) -> bool:
+        """Whether rewards are bounded at all. Bounded ones must lie in the reward range."""
+        low, high = environment._support(horizon)
+        if math.isinf(high - low):
+            return False
+        if low < self.reward_range[0] or high > self.reward_range[1]:
+            raise ValueError(
+                f"the rewards run from {low:g} to {high:g}, outside the reward_range "
+                f"{_show(self.reward_range)} of {self!r}; set a reward_range that holds them"
+            )
+        return True
+
+    def _arguments(self) -> Fields:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def _shown_arguments(self, *hidden: str) -> str:
+        changed = [each for each in fields(self) if getattr(self, each.name) != each.default]
+        changed.sort(key=lambda each: each.name == "reward_range")
+        names = [each.name for each in changed if each.name not in hidden]
+        return ", ".join(f"{name}={_show(getattr(self, name))}" for name in names)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self._shown_arguments()})"
+
+
+def _show(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_show, value))})"
+    return repr(value).removesuffix(".0")
+
+
+def label(description: Description) -> str:
+    """The name of a policy or method in tables and legends."""
+    return repr(description).removesuffix("()")

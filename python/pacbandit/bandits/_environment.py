@@ -1,0 +1,104 @@
+"""What every environment provides."""
+
+import reprlib
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pacbandit._validation import Floats, as_count
+
+MOST_ARMS = 1_000_000
+LARGEST_REWARD = 1e50  # Sums of squared rewards stay finite on any reward scale.
+
+Fields = dict[str, Any]
+
+
+def as_n_arms(value: object, name: str = "n_arms") -> int:
+    """A number of arms within the limits."""
+    return as_count(name, value, at_least=2, at_most=MOST_ARMS)
+
+
+def count_arms(name: str, size: int) -> int:
+    """The number of arms that the argument ``name`` describes."""
+    if not 2 <= size <= MOST_ARMS:
+        raise ValueError(f"{name} must describe at least 2 arms, at most {MOST_ARMS:,}; got {size}")
+    return size
+
+
+def as_names(names: Sequence[object] | None, n_arms: int) -> tuple[str, ...] | None:
+    """One label per arm, or none."""
+    if names is not None and (isinstance(names, str) or len(names) != n_arms):
+        raise ValueError(f"names must have one entry per arm, {n_arms}; got {reprlib.repr(names)}")
+    return None if names is None else tuple(map(str, names))
+
+
+def frozen_copy(array: Floats) -> Floats:
+    """A private copy that nobody can change."""
+    copy = array.copy()
+    copy.flags.writeable = False
+    return copy
+
+
+class Environment(ABC):
+    """The base of all environments, which are immutable.
+
+    Attributes
+    ----------
+    n_arms : int
+    names : tuple of str or None
+        Labels of the arms, for plots and tables.
+
+    Examples
+    --------
+    >>> from pacbandit import bandits
+    >>> isinstance(bandits.Bernoulli([0.5, 0.4]), bandits.Environment)
+    True
+    """
+
+    n_arms: int
+    names: tuple[str, ...] | None = None
+
+    @abstractmethod
+    def _arguments(self) -> Fields:
+        """The constructor's arguments: what is shown, pickled and saved."""
+
+    @abstractmethod
+    def _support(self, horizon: int) -> tuple[float, float]:
+        """The least and the largest reward up to the horizon."""
+
+    @abstractmethod
+    def _segments(self, horizon: int) -> list[Fields]:
+        """The descriptions that the core reads, one per stretch of rounds."""
+
+    def _calls_python(self) -> bool:
+        return False
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in self.__dict__:
+            raise AttributeError(f"a {type(self).__name__} environment cannot be changed")
+        super().__setattr__(name, value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (type(self), self._arguments())
+
+    def __repr__(self) -> str:
+        shown = (
+            f"{name}={_summarise(value)}"
+            for name, value in self._arguments().items()
+            if value is not None and name != "names"
+        )
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def _rebuild(kind: type[Environment], arguments: Fields) -> Environment:
+    return kind(**arguments)
+
+
+def _summarise(value: object) -> str:
+    if not isinstance(value, np.ndarray):
+        return getattr(value, "__name__", None) or repr(value)
+    if value.ndim == 1 and value.size <= 10:
+        return f"[{', '.join(f'{x:g}' for x in value)}]"
+    return f"<{' x '.join(map(str, value.shape))} values>"

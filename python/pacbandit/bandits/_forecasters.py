@@ -1,0 +1,130 @@
+"""EXP3 and Tsallis-INF: policies that draw their arm from weights on estimated gains."""
+
+import math
+from dataclasses import dataclass
+
+from pacbandit._core import numerics
+from pacbandit._validation import as_choice
+from pacbandit.bandits._environment import Environment, Fields
+from pacbandit.bandits._policy import Policy
+from pacbandit.bandits._potentials import ETA_LIMITS
+
+_ESTIMATES = {"reward": "reward", "loss": "loss", "tracking": "biased", "tight": "tight"}
+
+
+def portable_log(x: float) -> float:
+    """The core's logarithm, so that a tuning has the same last bit on every platform."""
+    return float(numerics.log(x))
+
+
+@dataclass(frozen=True, repr=False)
+class Forecaster(Policy):
+    """A policy with a probability for each arm."""
+
+    def _why_bounded(self) -> str:
+        return "its estimates and its tuning assume them"
+
+
+@dataclass(frozen=True, repr=False)
+class EXP3(Forecaster):
+    """Exponential weights on estimated gains, mixed with a share γ of uniform exploration.
+
+    Parameters
+    ----------
+    variant : {"reward", "loss", "tracking", "tight"}
+        The estimate of a gain, where the arm played had probability p and paid g.
+        ``"reward"``: g / p for that arm. ``"loss"``: 1 − (1 − g) / p for it, 1 for the others.
+        ``"tracking"``: g / p for it, plus β / p_i for every arm. ``"tight"``: g (1 + β g / p) / p.
+    eta : float, optional
+        By default √(5 log K / 4nK), or for ``"loss"`` √(2 log K / nK).
+    gamma : float, optional
+        In [0, 1]. By default min(√(4K log K / 5n), 1), or for ``"loss"`` 0.
+    beta : float, optional
+        In [0, 1], for ``"tracking"`` and ``"tight"``. By default √(log K / nK).
+
+    Notes
+    -----
+    The expected regret of ``"reward"`` is at most log K / η + γ n if 4ηK ≤ 5γ, which by default
+    is √(3.2 nK log K). That of ``"loss"`` with its defaults is at most √(2 nK log K).
+
+    Examples
+    --------
+    >>> from pacbandit import bandits
+    >>> agent = bandits.EXP3(eta=0.5, gamma=0).start(2)
+    >>> agent.update(0, 1.0)
+    >>> agent.probabilities.round(3)
+    array([0.731, 0.269])
+    """
+
+    variant: str = "reward"
+    eta: float | None = None
+    gamma: float | None = None
+    beta: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        as_choice("variant", self.variant, _ESTIMATES)
+        self._check_number("eta", optional=True, **ETA_LIMITS)
+        self._check_number("gamma", optional=True, at_least=0, at_most=1)
+        self._check_number("beta", optional=True, at_least=0, at_most=1)
+        if self.beta and not self._is_biased():
+            raise ValueError(f"beta is for 'tracking' and 'tight', not variant={self.variant!r}")
+
+    def _is_biased(self) -> bool:
+        return self.variant in ("tracking", "tight")
+
+    def _rule(self, n_arms: int, horizon: int | None) -> Fields:
+        def rate(factor: float) -> float:
+            return math.sqrt(factor * portable_log(n_arms) / (self._known(horizon) * n_arms))
+
+        eta, gamma, beta = self.eta, self.gamma, self.beta
+        if eta is None:
+            eta = rate(2 if self.variant == "loss" else 5 / 4)
+        if gamma is None:
+            gamma = 0 if self.variant == "loss" else min(n_arms * rate(4 / 5), 1)
+        if beta is None:
+            beta = rate(1) if self._is_biased() else 0
+        kind = {"family": "forecaster", "potential": "exponential"}
+        return {
+            **kind,
+            "estimate": _ESTIMATES[self.variant],
+            "eta": eta,
+            "gamma": gamma,
+            "beta": beta,
+        }
+
+    def _expected_bound(self, environment: Environment, horizon: int) -> float:
+        n_arms = environment.n_arms
+        factors = {"reward": 16 / 5, "loss": 2}
+        if self.variant in factors and self.eta is None and self.gamma is None:
+            return math.sqrt(factors[self.variant] * horizon * n_arms * math.log(n_arms))
+        if self.variant != "reward":
+            return super()._expected_bound(environment, horizon)
+        rule = self._rule(n_arms, horizon)
+        eta, gamma = float(rule["eta"]), float(rule["gamma"])
+        if 4 * eta * n_arms > 5 * gamma * (1 + 1e-15):
+            raise ValueError(
+                f"EXP3's bound needs 4 * eta * K <= 5 * gamma, got {eta=:g}, {gamma=:g}, K={n_arms}"
+            )
+        return math.log(n_arms) / eta + gamma * horizon
+
+
+@dataclass(frozen=True, repr=False)
+class TsallisINF(Forecaster):
+    """Play arm i with probability t / (L_i − x)², where x makes these sum to 1.
+
+    L is the importance-weighted cumulative loss. The policy needs no horizon, and does well both
+    on stochastic arms and against an adversary.
+
+    Examples
+    --------
+    >>> from pacbandit import bandits
+    >>> agent = bandits.TsallisINF().start(2)
+    >>> agent.update(0, 0.0)
+    >>> agent.probabilities.round(3)
+    array([0.186, 0.814])
+    """
+
+    def _rule(self, n_arms: int, horizon: int | None) -> Fields:
+        kind = {"family": "forecaster", "potential": "polynomial"}
+        return {**kind, "estimate": "loss", "eta_grows": True}

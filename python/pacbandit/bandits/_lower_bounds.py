@@ -1,0 +1,108 @@
+"""How hard a problem is: lower bounds on the regret, and the hardness of identification."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pacbandit._validation import as_count
+from pacbandit.bandits._arms import Bernoulli, Gaussian, as_stochastic
+from pacbandit.bandits._environment import Environment, as_n_arms
+from pacbandit.bandits._policy import ROUNDING
+
+
+def minimax_lower_bound(n_arms: int, horizon: float) -> float:
+    """The expected pseudo-regret that every policy suffers on some arms with rewards in [0, 1].
+
+    It is √(nK) / 20, or n / 20 if there are more arms than rounds. It says nothing of any
+    particular arms.
+
+    Parameters
+    ----------
+    n_arms, horizon : int
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from pacbandit import bandits
+    >>> round(bandits.minimax_lower_bound(4, 1e6), 6)
+    100.0
+    """
+    rounds = as_count("horizon", horizon)
+    return math.sqrt(rounds * min(as_n_arms(n_arms), rounds)) / 20 * (1 - ROUNDING)
+
+
+def lai_robbins_constant(environment: Environment) -> float:
+    """The constant c = Σ gap / KL(arm, best arm) of Lai and Robbins's asymptotic lower bound.
+
+    A policy whose regret grows more slowly than any power of n on all arms of the family has
+    lim inf regret / log n ≥ c. At a finite horizon c log n is no bound: good policies lie below it.
+
+    Parameters
+    ----------
+    environment : Bernoulli or Gaussian
+        Gaussian arms are taken to have known deviations.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from pacbandit import bandits
+    >>> round(bandits.lai_robbins_constant(bandits.Bernoulli([0.5, 0.4])), 3)
+    4.966
+    """
+    if not isinstance(environment, Bernoulli | Gaussian):
+        raise ValueError(f"environment must be Bernoulli or Gaussian, got {environment!r:.80}")
+    worse = environment.gaps > 0
+    gaps, means, best = environment.gaps[worse], environment.means[worse], environment.means.max()
+    if isinstance(environment, Gaussian):
+        return float(np.sum(2 * environment.variances[worse] / gaps))
+    from pacbandit.pacbayes import bernoulli_kl
+
+    return float(np.sum(gaps / bernoulli_kl(means, best)))
+
+
+class Hardness(NamedTuple):
+    """The two measures that `hardness` returns.
+
+    Examples
+    --------
+    >>> from pacbandit import bandits
+    >>> bandits.hardness(bandits.Bernoulli([0.75, 0.5])).h2
+    32.0
+    """
+
+    h: float
+    h2: float
+
+
+def hardness(environment: Environment) -> Hardness:
+    """How many pulls it takes to find the best arm, up to constants and a factor log K.
+
+    Parameters
+    ----------
+    environment : Bernoulli, Categorical, Beta or Gaussian
+
+    Returns
+    -------
+    h : float
+        Σ 1 / gap², over the arms that are not best.
+    h2 : float
+        The largest i / gap², where i is such an arm's rank, the best arm having rank 1.
+
+    Examples
+    --------
+    >>> from pacbandit import bandits
+    >>> bandits.hardness(bandits.Bernoulli([0.75, 0.5, 0.25]))
+    Hardness(h=20.0, h2=32.0)
+    """
+    gaps = np.sort(as_stochastic(environment, "hardness").gaps)
+    ranks = np.arange(1, len(gaps) + 1)[gaps > 0]
+    with np.errstate(over="ignore"):
+        costs = np.square(1 / gaps[gaps > 0])
+    return Hardness(math.fsum(costs), float(np.max(ranks * costs, initial=0)))

@@ -1,0 +1,188 @@
+"""Spreading independent runs over threads, processes or a cluster, through joblib."""
+
+import math
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Generator
+from contextlib import closing
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pacbandit._validation import as_count
+
+Arrays = dict[str, NDArray[Any]]
+Layout = dict[str, tuple[tuple[int, ...], type]]  # The shape of one run's row, and its type.
+Report = Callable[[float], object]
+
+# In rounds: below the first, threads cost more than they save; the second keeps tasks short.
+_LEAST_SHARED_WORK = 1_000_000
+_MOST_WORK_PER_TASK = 50_000_000
+
+
+class Job(Protocol):
+    """Runs that depend on their number alone."""
+
+    layout: Layout
+    rounds_per_run: int
+    progress_per_run: int
+    runs_at_once: int
+    calls_python: bool
+
+    def run(self, first_run: int, out: Arrays, report: Report) -> None:
+        """Fill ``out``, which has a row for each run from ``first_run`` on."""
+
+
+def allocate(layout: Layout, runs: int) -> Arrays:
+    """Room for the outputs of so many runs."""
+    return {name: np.empty((runs, *row), kind) for name, (row, kind) in layout.items()}
+
+
+def bytes_per_run(layout: Layout) -> int:
+    """What `allocate` takes for one run."""
+    return sum(math.prod(row) * np.dtype(kind).itemsize for row, kind in layout.values())
+
+
+def rows(arrays: Arrays, part: slice) -> Arrays:
+    """Views of some runs."""
+    return {name: array[part] for name, array in arrays.items()}
+
+
+def as_n_jobs(n_jobs: object) -> int | None:
+    """Joblib's number of workers: −1 is all cores, and None is joblib's own setting."""
+    count = None if n_jobs is None else as_count("n_jobs", n_jobs, at_least=-4096, at_most=4096)
+    if count == 0:
+        raise ValueError("n_jobs must be positive, or -1 for all cores, got 0")
+    return count
+
+
+def run_all(
+    job: Job, first_run: int, out: Arrays, n_jobs: int | None, report: Report
+) -> Generator[int, None, None]:
+    """Fill ``out``, yielding how many of its leading rows are finished as that number grows."""
+    runs = len(out["pulls"])
+    is_small = runs <= job.runs_at_once or runs * job.rounds_per_run < _LEAST_SHARED_WORK
+    workers, backend = 1, None
+    # Unless joblib is loaded, nobody can have chosen another backend.
+    if n_jobs != 1 and not job.calls_python and (not is_small or "joblib" in sys.modules):
+        from joblib.parallel import get_active_backend
+
+        backend, configured = get_active_backend(prefer="threads")
+        workers = backend.effective_n_jobs(n_jobs or configured or 1)
+    is_local = getattr(backend, "uses_threads", True)
+    if is_local and (is_small or workers == 1):
+        for part in _split(job, runs, 1):
+            job.run(first_run + part.start, rows(out, part), report)
+            yield part.stop
+    elif is_local:
+        yield from _on_threads(job, first_run, out, _split(job, runs, 4 * workers), workers, report)
+    else:
+        parts = _split(job, runs, 4 * max(workers, 1))
+        with closing(_elsewhere(job, first_run, parts, backend, n_jobs)) as finished:
+            for arrays, part in zip(finished, parts, strict=True):
+                for name, array in arrays.items():
+                    out[name][part] = array
+                report((part.stop - part.start) * job.progress_per_run)
+                yield part.stop
+
+
+def _split(job: Job, runs: int, tasks: int) -> list[slice]:
+    size = min(math.ceil(runs / tasks), _MOST_WORK_PER_TASK // job.rounds_per_run + 1)
+    size = math.ceil(size / job.runs_at_once) * job.runs_at_once
+    return [slice(first, min(first + size, runs)) for first in range(0, runs, size)]
+
+
+class _CancelledError(Exception):
+    pass
+
+
+class _Crew:
+    """Lets the calling thread stop its workers, and wait until they have left the core."""
+
+    def __init__(self, report: Report) -> None:
+        self._report = report
+        self._condition = threading.Condition()
+        self._working = 0
+        self._stopped = False
+
+    def work(self, job: Job, first_run: int, out: Arrays) -> None:
+        with self._condition:
+            if self._stopped:
+                return
+            self._working += 1
+        try:
+            job.run(first_run, out, self._check_in)
+        except _CancelledError:
+            pass
+        finally:
+            with self._condition:
+                self._working -= 1
+                self._condition.notify_all()
+
+    def _check_in(self, done: float) -> None:
+        with self._condition:
+            if self._stopped:
+                raise _CancelledError
+            self._report(done)
+
+    def stop(self) -> None:
+        with self._condition:
+            self._stopped = True
+            self._condition.wait_for(lambda: self._working == 0)
+
+
+def _in_order(calls: list[Any], n_jobs: int | None) -> Any:
+    from joblib import Parallel
+
+    results = Parallel(n_jobs, prefer="threads", return_as="generator", batch_size=1)(calls)
+    try:
+        for result in results:  # noqa: UP028, since closing must wait for the filter below.
+            yield result
+    finally:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # That tasks were abandoned is no news after Ctrl-C.
+            results.close()
+
+
+def _on_threads(
+    job: Job, first_run: int, out: Arrays, parts: list[slice], workers: int, report: Report
+) -> Generator[int, None, None]:
+    from joblib import delayed
+
+    crew = _Crew(report)
+    calls = [delayed(crew.work)(job, first_run + part.start, rows(out, part)) for part in parts]
+    try:
+        with closing(_in_order(calls, workers)) as finished:
+            for _, part in zip(finished, parts, strict=True):
+                yield part.stop
+    finally:
+        crew.stop()
+
+
+def _elsewhere(
+    job: Job, first_run: int, parts: list[slice], backend: Any, n_jobs: int | None
+) -> Any:
+    from joblib import delayed
+
+    shared: Any = job
+    if hasattr(backend, "client"):
+        # As the result of a Dask task the job travels once, and unlike scattered data it
+        # survives the death of the worker that holds it.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            shared = backend.client.submit(_identity, job, pure=False)
+    task = delayed(_run_part)
+    calls = [task(shared, first_run + part.start, part.stop - part.start) for part in parts]
+    return _in_order(calls, n_jobs)
+
+
+def _identity(job: Job) -> Job:
+    return job
+
+
+def _run_part(job: Job, first_run: int, runs: int) -> Arrays:
+    out = allocate(job.layout, runs)
+    job.run(first_run, out, lambda _: None)
+    return out

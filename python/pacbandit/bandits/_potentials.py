@@ -1,0 +1,139 @@
+"""The functions ψ by which INF turns gains into probabilities."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pacbandit._core import bandits as core
+from pacbandit._validation import Floats, as_floats, as_number
+from pacbandit.bandits._custom_potential import CustomPotential
+from pacbandit.bandits._environment import Fields
+
+ETA_LIMITS = {"at_least": 1e-50, "at_most": 1e50}
+
+
+def _check(potential: object, name: str, **limits: float) -> None:
+    object.__setattr__(potential, name, as_number(name, getattr(potential, name), **limits))
+
+
+@dataclass(frozen=True)
+class Polynomial:
+    """The potential ψ(x) = (η / −x)^q + γ / K.
+
+    Parameters
+    ----------
+    eta : float
+        Positive.
+    q : float
+        Above 1, at most 1,000. The exponent 2 is the fastest.
+    gamma : float
+        In [0, 1): the share of uniform exploration.
+
+    Examples
+    --------
+    >>> from pacbandit import bandits
+    >>> bandits.INF(potential=bandits.Polynomial(300, gamma=0.01)).start(2).probabilities
+    array([0.5, 0.5])
+    """
+
+    eta: float
+    q: float = 2
+    gamma: float = 0
+
+    def __post_init__(self) -> None:
+        _check(self, "eta", **ETA_LIMITS)
+        _check(self, "q", above=1, at_most=1000)
+        _check(self, "gamma", at_least=0, below=1)
+
+
+@dataclass(frozen=True)
+class Exponential:
+    """The potential ψ(x) = exp(η x) + γ / K, with which INF is exponential weighting.
+
+    Parameters
+    ----------
+    eta : float
+        Positive.
+    gamma : float
+        In [0, 1): the share of uniform exploration.
+
+    Examples
+    --------
+    >>> from pacbandit import bandits
+    >>> bandits.inf_probabilities([1e6, 0], bandits.Exponential(1, gamma=0.1))[0]
+    array([0.95, 0.05])
+    """
+
+    eta: float
+    gamma: float = 0
+
+    def __post_init__(self) -> None:
+        _check(self, "eta", **ETA_LIMITS)
+        _check(self, "gamma", at_least=0, below=1)
+
+
+Potential: TypeAlias = Polynomial | Exponential | Callable[[Any], Any]
+
+
+def check_potential(potential: object) -> None:
+    """Refuse what is not a potential."""
+    is_function = callable(potential) and not isinstance(potential, type)
+    if not (is_function or isinstance(potential, Polynomial | Exponential)):
+        raise TypeError(
+            f"potential must be Polynomial(...), Exponential(...) or a function, got {potential!r}"
+        )
+
+
+def describe_potential(potential: Potential, n_arms: int) -> Fields:
+    """The description that the core reads."""
+    if isinstance(potential, Polynomial):
+        return {"potential": "polynomial", **vars(potential)}
+    if isinstance(potential, Exponential):
+        return {"potential": "exponential", **vars(potential)}
+    custom = CustomPotential(potential, n_arms)
+    return {"potential": "custom", "normalise": lambda gains: custom.normalise(gains)[0]}
+
+
+def inf_probabilities(gains: ArrayLike, potential: Potential) -> tuple[Floats, Floats | float]:
+    """INF's normalisation: the constant C with Σ ψ(gain − C) = 1, and those probabilities.
+
+    It converges for any finite gains. The probabilities are computed from the differences between
+    gains, so they stay accurate where C itself is too large to be.
+
+    Parameters
+    ----------
+    gains : array_like of shape (..., n_arms)
+    potential : Polynomial, Exponential or callable
+        A callable is ψ itself, as for `INF`.
+
+    Returns
+    -------
+    probabilities : ndarray of shape (..., n_arms)
+    constant : float or ndarray of shape (...)
+
+    Examples
+    --------
+    >>> from pacbandit import bandits
+    >>> probabilities, constant = bandits.inf_probabilities([5, 0], bandits.Polynomial(12))
+    >>> probabilities.round(9), round(constant, 9)
+    (array([0.64, 0.36]), 20.0)
+    """
+    check_potential(potential)
+    gains = as_floats("gains", gains)
+    if gains.ndim == 0 or gains.shape[-1] == 0:
+        raise ValueError(f"gains must have an arm along the last axis, got shape {gains.shape}")
+    rows = gains.reshape(-1, gains.shape[-1])
+    if isinstance(potential, Polynomial | Exponential):
+        probabilities, constants = core.normalise(
+            describe_potential(potential, rows.shape[1]), rows
+        )
+    else:
+        custom = CustomPotential(potential, rows.shape[1])
+        probabilities, constants = np.empty_like(rows), np.empty(len(rows))
+        for i, row in enumerate(rows):
+            probabilities[i], constants[i] = custom.normalise(row)
+    constant = float(constants[0]) if gains.ndim == 1 else constants.reshape(gains.shape[:-1])
+    return probabilities.reshape(gains.shape), constant

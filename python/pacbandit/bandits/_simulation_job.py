@@ -1,0 +1,111 @@
+"""The checked settings of one policy's simulation, and the call of the core that runs them."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pacbandit._core import bandits as core
+from pacbandit._memory import check_fits
+from pacbandit._validation import Integers, as_count, as_floats
+from pacbandit.bandits._adversaries import Adaptive, Table, usable_switches
+from pacbandit.bandits._environment import MOST_ARMS, Environment
+from pacbandit.bandits._parallel import Arrays, Layout, Report
+from pacbandit.bandits._policy import Policy
+from pacbandit.bandits._reservoir import InfiniteArms
+
+_DEFAULT_CHECKPOINTS = 100
+
+
+def as_rounds(checkpoints: ArrayLike | None, horizon: int) -> Integers:
+    """The rounds to report, the last of which is the horizon."""
+    given = as_floats("checkpoints", _DEFAULT_CHECKPOINTS if checkpoints is None else checkpoints)
+    if given.ndim == 0:
+        count = min(as_count("checkpoints", given), horizon)
+        check_fits(32 * count, f"{count:,} checkpoints", "ask for fewer")
+        steps = np.arange(1, count + 1)
+        return steps * (horizon // count) + steps * (horizon % count) // count
+    rounds = as_floats("checkpoints", given, ndim=1, low=1, high=horizon)
+    if (rounds != np.floor(rounds)).any() or (np.diff(rounds) <= 0).any():
+        raise ValueError(f"checkpoints must be increasing whole numbers, got {rounds}")
+    return np.append(rounds[rounds < horizon], horizon).astype(np.int64)
+
+
+class SimulationJob:
+    """One policy in one environment. Its ``key`` is set once all input has been accepted."""
+
+    def __init__(
+        self,
+        policy: Policy,
+        environment: Environment,
+        rounds: Integers,
+        *,
+        record: bool,
+        regret: bool,
+        switches: int | None,
+    ) -> None:
+        self.policy, self.environment, self.rounds = policy, environment, rounds
+        self.key: tuple[int, ...] = ()
+        self.horizon = self.rounds_per_run = self.progress_per_run = int(rounds[-1])
+        if not policy._check_bounded(environment, self.horizon):
+            policy._check_takes_unbounded()
+        if isinstance(environment, InfiniteArms):
+            if regret or switches is not None:
+                raise ValueError("regret and switches need all arms, and InfiniteArms has no end")
+            self.n_arms = policy._arms_from_reservoir(self.horizon)
+            if self.n_arms > MOST_ARMS:
+                raise ValueError(
+                    f"at this horizon {policy!r} would try {self.n_arms:,} arms, "
+                    f"and the limit is {MOST_ARMS:,}"
+                )
+        else:
+            self.n_arms = environment.n_arms
+        self.rule = policy._describe(self.n_arms, self.horizon)
+        self.switches = usable_switches(switches or 0, self.n_arms, self.horizon)
+        self.runs_at_once = core.runs_at_once(self.rule)
+        self.calls_python = environment._calls_python() or "normalise" in self.rule
+        self.layout = self._layout(record, regret, switches is not None)
+        # A table's best column is the same in every run.
+        is_table = isinstance(environment, Table)
+        self._best_gains = environment._best_gains(rounds) if is_table else None
+
+    def _layout(self, record: bool, regret: bool, switching: bool) -> Layout:
+        curve, by_round = (len(self.rounds),), (self.horizon,)
+        has_budget = "budget" in self.rule
+        is_adaptive = isinstance(self.environment, Adaptive)
+        has_means = not (is_adaptive or isinstance(self.environment, Table))
+        outputs = {
+            "pseudo_regret": (True, curve, np.float64),
+            "pulls": (True, (self.n_arms,), np.int64),
+            "regret": (regret or is_adaptive, curve, np.float64),
+            "realized_pseudo_regret": (regret and has_means, curve, np.float64),
+            "switching_regret": (switching, curve, np.float64),
+            "n_observed": (has_budget, (), np.int64),
+            "arm_means": (isinstance(self.environment, InfiniteArms), (self.n_arms,), np.float64),
+            "arms": (record, by_round, np.int64),
+            "rewards": (record, by_round, np.float64),
+            "probabilities": (record and "estimate" in self.rule, by_round, np.float64),
+            "observed": (record and has_budget, by_round, np.bool_),
+        }
+        return {name: (row, kind) for name, (wanted, row, kind) in outputs.items() if wanted}
+
+    def run(self, first_run: int, out: Arrays, report: Report) -> None:
+        """Fill ``out``, which has a row for each run from ``first_run`` on."""
+        segments = self.environment._segments(self.horizon)
+        if isinstance(self.environment, InfiniteArms):
+            for run, means in enumerate(out["arm_means"], first_run):
+                means[:] = self.environment._draw_means(self.key, run, self.n_arms)
+                report(0)
+            segments[0] |= {"n_arms": self.n_arms, "means": out["arm_means"]}
+        settings = {
+            "policy": self.rule,
+            "environments": segments,
+            "checkpoints": self.rounds,
+            "switches": self.switches,
+            "key": self.key,
+            "first_run": first_run,
+            "runs": len(out["pulls"]),
+        }
+        core.simulate(settings, out, report)
+        if self._best_gains is not None:
+            out["pseudo_regret"] += self._best_gains
+        elif isinstance(self.environment, Adaptive):
+            out["pseudo_regret"][:] = out["regret"]

@@ -1,0 +1,46 @@
+"""Thompson sampling."""
+
+from dataclasses import dataclass
+
+from pacbandit._validation import as_choice
+from pacbandit.bandits._environment import LARGEST_REWARD, Fields
+from pacbandit.bandits._policy import Policy
+
+
+@dataclass(frozen=True, repr=False)
+class Thompson(Policy):
+    """Draw a mean for each arm from its posterior, and play the largest.
+
+    Parameters
+    ----------
+    posterior : {"beta", "gaussian"}
+        ``"beta"`` starts from a uniform prior, and counts a fractional reward as a Bernoulli
+        draw. ``"gaussian"`` tries each arm once, then draws from N(mean, std² / pulls).
+    std : float, optional
+        The deviation of the rewards, for ``"gaussian"``; by default half the reward range.
+
+    Examples
+    --------
+    >>> from pacbandit import bandits
+    >>> arms = bandits.Gaussian([3.0, 0.0], 1.0)
+    >>> result = bandits.simulate(bandits.Thompson("gaussian", std=1), arms, 1000, seed=0)
+    >>> int(result.pulls.argmax())
+    0
+    """
+
+    posterior: str = "beta"
+    std: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        as_choice("posterior", self.posterior, ("beta", "gaussian"))
+        self._check_number("std", optional=True, at_least=1e-50, at_most=LARGEST_REWARD)
+        if self.std is not None and self.posterior == "beta":
+            raise ValueError(f"std is for posterior='gaussian', got std={self.std:g} with 'beta'")
+
+    def _rule(self, n_arms: int, horizon: int | None) -> Fields:
+        noise = 0.5 if self.std is None else self.std / self._width()
+        return {"family": "thompson", "rule": self.posterior, "parameter": noise}
+
+    def _why_bounded(self) -> str | None:
+        return "it reads a reward as a chance of success" if self.posterior == "beta" else None
