@@ -1,0 +1,50 @@
+"""Checks on the arguments that the whole area shares."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pacbandit._validation import Floats, as_delta, as_floats, as_interval
+
+LARGEST_VALUE = 1e100  # Sums of squares stay far from overflow.
+_LEAST_WIDTH = 1e-100  # And from underflow.
+
+
+def as_bounds(bounds: Any) -> tuple[float, float]:
+    """The range of the values."""
+    low, high = as_interval("bounds", bounds)
+    if max(-low, high) > LARGEST_VALUE or high - low < _LEAST_WIDTH:
+        raise ValueError(
+            f"bounds must lie within ±{LARGEST_VALUE:g} and be at least {_LEAST_WIDTH:g} apart, "
+            f"got {(low, high)}"
+        )
+    return low, high
+
+
+def as_surprise(delta: object) -> float:
+    """log(1 / delta), the form in which the core takes a failure probability."""
+    return -math.log(as_delta(delta))
+
+
+def as_flag(name: str, value: object) -> bool:
+    """True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {value!r}")
+    return bool(value)
+
+
+def as_values(name: str, x: ArrayLike, low: float, high: float) -> Floats:
+    """One value or several, as a vector."""
+    if isinstance(x, float | int) and low <= x <= high:
+        return np.array([float(x)])
+    return as_floats(name, x, ndim=(0, 1), low=low, high=high).reshape(-1)
+
+
+def as_batch(name: str, returned: Any, size: int, low: float, high: float) -> Floats:
+    """What a user's function returned when it was asked for ``size`` values."""
+    batch = as_floats(name, returned, low=low, high=high)
+    if batch.shape != (size,):
+        raise ValueError(f"{name} must return {size} values in a vector, got shape {batch.shape}")
+    return batch

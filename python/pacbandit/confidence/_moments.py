@@ -1,0 +1,170 @@
+"""Running means and variances."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pacbandit._core import confidence as core
+from pacbandit._validation import Floats, as_count, as_numeric, check_range
+from pacbandit.confidence._checks import LARGEST_VALUE
+from pacbandit.confidence._state import Accumulator
+
+# The core's moments are a table with these fields, and one row for each stream.
+COUNT, MEAN, RESIDUE, SQUARES, LEAST, GREATEST = range(6)
+N_FIELDS = 6
+
+_CELLS_PER_CALL = 2**20  # Bounds the copy of other types, and the wait for an interrupt.
+_LEAST_ROWS_PER_CALL = 8
+_MOST_COLUMNS = 10**8
+
+
+def summarize(x: NDArray[Any], low: float, high: float) -> Floats:
+    """The moments of a vector or of each column of a table, checked in the same pass."""
+    table = x if x.ndim == 2 else x.reshape(-1, 1)
+    step = max(_CELLS_PER_CALL // table.shape[1], _LEAST_ROWS_PER_CALL)
+    moments = core.summarize(_aligned(table[:step]))
+    for start in range(step, len(table), step):
+        moments = core.merge_moments(moments, core.summarize(_aligned(table[start : start + step])))
+    if not lies_within(moments, low, high):
+        check_range("x", x, low=low, high=high)
+    return moments
+
+
+def _aligned(table: NDArray[Any]) -> Floats:
+    floats = np.ascontiguousarray(table, np.float64)
+    return floats if floats.flags.aligned else floats.copy()
+
+
+def lies_within(moments: Floats, low: float, high: float) -> bool:
+    """Whether all the values were numbers in [low, high]."""
+    if len(moments) == 1:
+        row = moments[0].tolist()
+        return bool(low <= row[LEAST] and row[GREATEST] <= high and not math.isnan(row[MEAN]))
+    inside = (moments[:, LEAST] >= low) & (moments[:, GREATEST] <= high)
+    return bool((inside & ~np.isnan(moments[:, MEAN])).all())
+
+
+def as_sample(x: ArrayLike) -> NDArray[Any]:
+    """A number, a vector or a table with at least one column."""
+    array = as_numeric("x", x)
+    if array.ndim > 2 or array.shape[1:] == (0,):
+        raise ValueError(
+            f"x must be a number, a vector or a table with columns, got shape {array.shape}"
+        )
+    return array
+
+
+class RunningMoments(Accumulator):
+    """The mean and variance of a stream, or of one stream per column, in constant memory.
+
+    A large offset costs no accuracy, and constant data have a variance of exactly 0. Accumulators
+    can be merged, pickled, and shared between threads.
+
+    Parameters
+    ----------
+    n_columns : int, optional
+        The number of streams. By default the first update decides: a table starts one stream per
+        column, anything else a single stream.
+
+    Examples
+    --------
+    >>> from pacbandit.confidence import RunningMoments
+    >>> moments = RunningMoments()
+    >>> moments.update([1e9, 1e9 + 1, 1e9 + 2])
+    >>> moments.update(1e9 + 3)
+    >>> moments.count, moments.mean, moments.variance
+    (4, 1000000001.5, 1.25)
+    """
+
+    def __init__(self, *, n_columns: int | None = None) -> None:
+        super().__init__()
+        self._shape: tuple[int, ...] | None = None  # Of one observation, once that is known.
+        if n_columns is not None:
+            self._shape = (as_count("n_columns", n_columns, at_most=_MOST_COLUMNS),)
+        self._moments: Floats = np.zeros((math.prod(self._shape or ()), N_FIELDS))
+
+    def update(self, x: ArrayLike) -> None:
+        """Add values. If one is refused, none is added.
+
+        Parameters
+        ----------
+        x : float or array_like
+            For one stream, a number or shape (n,). For K streams, shape (n, K), or (K,) for one
+            row. Magnitudes may reach 1e100.
+        """
+        if isinstance(x, float | int) and abs(x) <= LARGEST_VALUE:
+            self._absorb("x", (), np.array([[1.0, x, 0.0, 0.0, x, x]], np.float64))
+            return
+        array = as_sample(x)
+        if array.ndim == 1 and array.size == 0:
+            return
+        if array.shape == self._shape and array.ndim == 1:
+            array = array[np.newaxis]
+        self._absorb("x", array.shape[1:], summarize(array, -LARGEST_VALUE, LARGEST_VALUE))
+
+    def merge(self, other: "RunningMoments") -> None:
+        """Add all the values that ``other`` has seen; it is left as it is.
+
+        Parameters
+        ----------
+        other : RunningMoments
+            An accumulator with the same number of streams.
+        """
+        if not isinstance(other, RunningMoments):
+            raise TypeError(f"other must be a RunningMoments, got {type(other).__name__}")
+        # One lock at a time, so that two accumulators merging each other cannot deadlock.
+        shape, moments = other._snapshot()
+        if shape is not None:
+            self._absorb("other", shape, moments)
+
+    def _absorb(self, name: str, shape: tuple[int, ...], moments: Floats) -> None:
+        with self._lock:
+            if self._shape is None:
+                self._shape, self._moments = shape, moments
+            elif shape == self._shape:
+                self._moments = core.merge_moments(self._moments, moments)
+            else:
+                raise ValueError(
+                    f"{name} holds {_describe(shape)}, "
+                    f"but this accumulator holds {_describe(self._shape)}"
+                )
+
+    def _snapshot(self) -> tuple[tuple[int, ...] | None, Floats]:
+        with self._lock:
+            return self._shape, self._moments
+
+    def _statistic(self, field: int) -> float | Floats:
+        shape, moments = self._snapshot()
+        count = moments[0, COUNT]
+        divisor = math.nan if count == 0 else count if field == SQUARES else 1.0
+        values: Floats = moments[:, field] / divisor
+        return values if shape else float(values[0])
+
+    @property
+    def count(self) -> int:
+        """The number of values in each stream."""
+        return int(self._moments[0, COUNT])
+
+    @property
+    def mean(self) -> float | Floats:
+        """The mean: a float, or shape (K,). It is NaN before the first value."""
+        return self._statistic(MEAN)
+
+    @property
+    def variance(self) -> float | Floats:
+        """The mean squared deviation from the mean: divided by the count, not by one less."""
+        return self._statistic(SQUARES)
+
+    def __repr__(self) -> str:
+        with self._lock, np.printoptions(precision=6, threshold=8):
+            mean, variance = (
+                f"{value:.6g}" if isinstance(value, float) else str(value)
+                for value in (self.mean, self.variance)
+            )
+            return f"RunningMoments(count={self.count}, mean={mean}, variance={variance})"
+
+
+def _describe(shape: tuple[int, ...]) -> str:
+    return f"rows of {shape[0]}" if shape else "a single stream"

@@ -1,0 +1,131 @@
+"""What all accumulators share: pickles, threads, and the same bits on every CPU."""
+
+import copy
+import pickle
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from pacbandit import confidence
+from pacbandit.confidence import ConfidenceSequence, RunningMoments, StoppingRule
+
+X = np.random.default_rng(0).random(3000)
+ACCUMULATORS = {
+    "moments": RunningMoments,
+    "betting": lambda: ConfidenceSequence(record=True),
+    "bernstein": lambda: ConfidenceSequence(method="bernstein"),
+    "stopping": lambda: StoppingRule(rtol=1e-6),
+    "aa": lambda: StoppingRule(rtol=0.2, method="aa"),
+}
+
+
+@pytest.fixture(params=ACCUMULATORS)
+def make(request):
+    return ACCUMULATORS[request.param]
+
+
+def checksum(accumulator):
+    return accumulator.__getstate__()[1]
+
+
+@pytest.mark.parametrize(
+    "duplicate", [copy.copy, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))]
+)
+def test_a_copy_continues_alike_and_apart(make, duplicate):
+    original = make()
+    original.update(X[:500])
+    original.update(X[500])
+    twin, stray = duplicate(original), duplicate(original)
+    original.update(X[501:600])
+    stray.update(np.zeros(50))
+    twin.update(X[501:600])
+    for accumulator in original, twin:
+        accumulator.update(X[600:])
+    assert repr(twin) == repr(original) != repr(stray)
+    assert checksum(twin) == checksum(original)
+
+
+def test_a_damaged_or_newer_pickle_is_refused(make):
+    accumulator = make()
+    accumulator.update(0.123)
+    data = pickle.dumps(accumulator)
+    with pytest.raises(ValueError, match="damaged"):
+        pickle.loads(data.replace(np.float64(0.123).tobytes(), np.float64(0.5).tobytes(), 1))
+    with pytest.raises(ValueError, match="format 2"):
+        make().__setstate__((2, *accumulator.__getstate__()[1:]))
+
+
+def test_results_are_frozen_and_picklable():
+    table = X.reshape(-1, 3)
+    for result in (
+        confidence.mean_interval(table),
+        confidence.estimate_mean(X, rtol=0.2),
+        confidence.race(table),
+    ):
+        assert repr(pickle.loads(pickle.dumps(result))) == repr(result)
+        with pytest.raises(AttributeError):
+            result.lower = 0
+
+
+@pytest.fixture
+def eager_switching():
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    yield
+    sys.setswitchinterval(interval)
+
+
+@pytest.mark.usefixtures("eager_switching")
+@pytest.mark.parametrize("batch", [0.25, X[:400]], ids=["number", "array"])
+def test_threads_lose_no_update(make, batch):
+    shared, alone = make(), make()
+
+    def feed(accumulator):
+        for _ in range(200):
+            accumulator.update(batch)
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(feed, [shared, shared]))
+    feed(alone)
+    feed(alone)
+    # Every batch is the same, so every order of whole updates ends in one state.
+    assert checksum(shared) == checksum(alone)
+
+
+@pytest.mark.usefixtures("eager_switching")
+def test_threads_may_merge_accumulators_into_each_other():
+    pair = RunningMoments(), RunningMoments()
+    for moments in pair:
+        moments.update([0, 1])
+
+    def merge(first):
+        for _ in range(300):
+            pair[first].merge(pair[1 - first])
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(merge, [0, 1]))
+    for moments in pair:
+        assert (moments.mean, moments.variance) == (0.5, 0.25)
+        assert moments.count > 600
+
+
+def test_every_instruction_set_gives_the_same_bits(on_each_instruction_set):
+    outputs = on_each_instruction_set("""
+import numpy as np
+from pacbandit.confidence import *
+x = np.random.default_rng(0).random((3001, 11)) * np.linspace(0.5, 1, 11)
+sequence, rule = ConfidenceSequence(record=True), StoppingRule(rtol=0.02)
+sequence.update(x[:, 0] ** 9)
+rule.update(x[:, 1])
+print([a.__getstate__()[1] for a in (sequence, rule, mean_interval(x), race(x))])
+""")
+    assert len(set(outputs)) == 1
+
+
+def test_importing_the_area_is_light():
+    code = "import sys, pacbandit.confidence; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"scipy", "sklearn", "pandas", "matplotlib", "joblib", "tqdm"} & set(loaded)
