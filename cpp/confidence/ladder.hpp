@@ -67,14 +67,20 @@ inline void start(Ladder& ladder, double threshold, double cap) {
 }
 
 PACBANDIT_INLINE void play(Ladder& ladder, double x, double bet) {
+  const auto stake = [&](auto bets) {
+    for_nodes(ladder.first, ladder.last + 1, [&](std::size_t j) {
+      const Doubles factor = 1.0 + bets(j) * (x - load(&ladder.mean[j]));
+      store(&ladder.gain[j], load(&ladder.gain[j]) * factor);
+    });
+  };
+  // After the first values, the cap seldom binds at any node.
+  if (bet <= ladder.largest_bet[padded(index(ladder.last) + 1) - 1]) {
+    return stake([bet](std::size_t) { return bet; });
+  }
   const auto bets = [&](std::size_t j) {
     return min(broadcast(bet), load(&ladder.largest_bet[j]));
   };
-  for_nodes(ladder.first, ladder.last + 1, [&](std::size_t j) {
-    const Doubles factor = 1.0 + bets(j) * (x - load(&ladder.mean[j]));
-    store(&ladder.gain[j], load(&ladder.gain[j]) * factor);
-  });
-  if (bet <= ladder.largest_bet[index(ladder.last)]) return;
+  stake(bets);
   const double spacing = ladder.spacing;
   for_nodes(ladder.first, ladder.last, [&](std::size_t j) {
     store(&ladder.sag[j], load(&ladder.sag[j]) + spacing * (bets(j) - bets(j + 1)));
