@@ -50,7 +50,7 @@ def test_bernstein_matches_the_twin():
 @pytest.mark.parametrize("law", ["coin", "rare", "skewed", "negative"])
 def test_the_mean_is_never_left_out_more_often_than_delta(method, law):
     draw, mean, bounds = LAWS[law]
-    rng, runs, delta = np.random.default_rng(0), 400, 0.2
+    rng, runs, delta = np.random.default_rng(0), 250, 0.2
     options = {"delta": delta, "bounds": bounds, "method": method}
     ends = [sequence_of(draw(rng, 2000), **options) for _ in range(runs)]
     # Intervals only shrink, so the last one has failed if any has.

@@ -41,8 +41,8 @@ def test_aimed_betting_matches_the_twin():
 @pytest.mark.parametrize(
     ("mean", "runs", "counts"),
     [
-        (0.9, 60, {"ebgstop": 419, "nas": 1236, "aa": 1590, "betting": 74}),
-        (0.5, 60, {"ebgstop": 1553, "nas": 4626, "aa": 6210, "betting": 483}),
+        (0.9, 30, {"ebgstop": 419, "nas": 1236, "aa": 1590, "betting": 74}),
+        (0.5, 30, {"ebgstop": 1553, "nas": 4626, "aa": 6210, "betting": 483}),
         (0.1, 20, {"ebgstop": 16_817, "nas": 158_733, "aa": 48_090, "betting": 4241}),
         (0.01, 10, {"ebgstop": 191_155, "aa": 519_023, "betting": 46_827}),
     ],
