@@ -56,10 +56,8 @@ const double* Game::reveal(std::size_t arm, double reward, std::int64_t round) {
     revealed_round_ = round;
     revealed_.resize(pulls_.size());
     // A stream per round: these rewards are the same whichever other rounds are revealed.
-    Random random{child_key(unplayed_key_, static_cast<std::uint64_t>(round))};
-    for (std::size_t other = 0; other < revealed_.size(); ++other) {
-      revealed_[other] = draw_reward(environment_, other, round, random);
-    }
+    const Random random{child_key(unplayed_key_, static_cast<std::uint64_t>(round))};
+    draw_rewards(environment_, round, random, revealed_.data());
     revealed_[arm] = reward;
   }
   return revealed_.data();

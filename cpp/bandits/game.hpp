@@ -32,10 +32,10 @@ class Game {
   PACBANDIT_INLINE std::int64_t pull_while(std::size_t arm, std::int64_t round, std::int64_t until,
                                            Stays stays) {
     if (!watched_ && environment_.kind == Kind::kBernoulli) {
-      return pull_in_registers<BernoulliArm>(arm, round, until, stays);
+      return pull_in_registers<BernoulliArm<double>>(arm, round, until, stays);
     }
     if (!watched_ && environment_.kind == Kind::kCategorical) {
-      return pull_in_registers<CategoricalArm>(arm, round, until, stays);
+      return pull_in_registers<CategoricalArm<double>>(arm, round, until, stays);
     }
     while (stays(pull(arm, round++)) && round < until) {
     }
@@ -51,6 +51,8 @@ class Game {
   void finish(double n_observed);
 
  private:
+  friend class LaneDealer;
+
   template <class Arm, class Stays>
   PACBANDIT_INLINE std::int64_t pull_in_registers(std::size_t arm, std::int64_t from,
                                                   std::int64_t until, Stays& stays) {

@@ -62,7 +62,7 @@ PACBANDIT_KERNEL(simulate, void(const Simulation&, const Progress&))
 PACBANDIT_KERNEL(identify, void(const Identification&, const Progress&))
 PACBANDIT_KERNEL(make_agent, std::unique_ptr<Agent>(const PolicySpec&, const Seed&))
 
-// How many runs of the policy cost no more than two do.
+// How many runs of the policy are best played together.
 PACBANDIT_KERNEL(runs_at_once, std::size_t(const PolicySpec&))
 
 // INF's probabilities and constant for each row of gains.

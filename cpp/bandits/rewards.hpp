@@ -17,35 +17,42 @@ inline Key stream_key(const Seed& seed, std::uint64_t run, Stream stream) {
   return child_key(child_key(seed, run), static_cast<std::uint64_t>(stream));
 }
 
+// The two discrete laws, for one arm or for one in each lane.
+template <class Real>
 struct BernoulliArm {
-  double mean;
+  WordOf<Real> threshold;  // The mean, in units of 2^-52.
 
-  BernoulliArm(const EnvironmentSpec& environment, std::size_t arm)
-      : mean(environment.means[arm]) {}
+  BernoulliArm(const EnvironmentSpec& environment, WordOf<Real> arm)
+      : threshold(to_bits(1.0 + gather(environment.means, arm)) - to_bits(1.0)) {}
 
-  PACBANDIT_INLINE double operator()(Random& random) const {
-    // The sign bit of u - mean selects 1 without a branch, which could not be predicted.
-    return from_bits(-(to_bits(random.uniform() - mean) >> 63) & to_bits(1.0));
+  PACBANDIT_INLINE Real operator()(BasicRandom<Real>& random) const {
+    // From the sign of the difference, since a branch could not be predicted.
+    return from_bits(-(((random.bits() >> 12) - threshold) >> 63) & to_bits(1.0));
   }
 };
 
+template <class Real>
 struct CategoricalArm {
   const double* cumulative;
   const double* values;
   std::size_t n_values;
+  WordOf<Real> row;
 
-  CategoricalArm(const EnvironmentSpec& environment, std::size_t arm)
-      : cumulative(environment.first + arm * environment.n_values),
+  CategoricalArm(const EnvironmentSpec& environment, WordOf<Real> arm)
+      : cumulative(environment.first),
         values(environment.second),
-        n_values(environment.n_values) {}
+        n_values(environment.n_values),
+        row(arm * n_values) {}
 
-  PACBANDIT_INLINE double operator()(Random& random) const {
-    const double u = random.uniform();
-    std::size_t first = 0;
+  // A binary search without branches.
+  PACBANDIT_INLINE Real operator()(BasicRandom<Real>& random) const {
+    const Real u = random.uniform();
+    WordOf<Real> first{};
     for (std::size_t left = n_values; left > 1; left -= left / 2) {
-      first += static_cast<std::size_t>(cumulative[first + left / 2 - 1] <= u) * (left / 2);
+      const Real below_if_negative = u - gather(cumulative + left / 2 - 1, row + first);
+      first += ((to_bits(below_if_negative) >> 63) - 1) & (left / 2);
     }
-    return values[first];
+    return gather(values, first);
   }
 };
 
@@ -63,13 +70,29 @@ inline double read_cell(const TableView& table, std::int64_t round, std::size_t 
 // The reward of an arm at a round counted from 0, in any environment but an adaptive one.
 PACBANDIT_INLINE double draw_reward(const EnvironmentSpec& environment, std::size_t arm,
                                     std::int64_t round, Random& random) {
-  if (environment.kind == Kind::kBernoulli) return BernoulliArm(environment, arm)(random);
-  if (environment.kind == Kind::kCategorical) return CategoricalArm(environment, arm)(random);
+  if (environment.kind == Kind::kBernoulli) return BernoulliArm<double>(environment, arm)(random);
+  if (environment.kind == Kind::kCategorical)
+    return CategoricalArm<double>(environment, arm)(random);
   if (environment.kind == Kind::kTable) return read_cell(environment.table, round, arm);
   if (environment.kind == Kind::kBeta) {
     return draw_beta(random, environment.first[arm], environment.second[arm]);
   }
   return environment.means[arm] + environment.first[arm] * draw_normal(random);
+}
+
+// The rewards of all arms. The first loop keeps the generator in registers.
+inline void draw_rewards(const EnvironmentSpec& environment, std::int64_t round, Random random,
+                         double* rewards) {
+  if (environment.kind == Kind::kBernoulli) {
+    Random local = random;
+    for (std::size_t arm = 0; arm < environment.n_arms; ++arm) {
+      rewards[arm] = BernoulliArm<double>(environment, arm)(local);
+    }
+    return;
+  }
+  for (std::size_t arm = 0; arm < environment.n_arms; ++arm) {
+    rewards[arm] = draw_reward(environment, arm, round, random);
+  }
 }
 
 // The total of `size` rewards of a stochastic arm.

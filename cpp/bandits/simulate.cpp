@@ -8,12 +8,12 @@ namespace {
 // Few enough rounds that even the slowest policy reports back within a fraction of a second.
 std::int64_t rounds_between_reports(std::size_t n_arms, std::size_t switches) {
   const std::size_t at_least = switches == 0 ? 8 : 1;
-  return static_cast<std::int64_t>(max((std::size_t{1} << 19) / n_arms / (switches + 1), at_least));
+  return static_cast<std::int64_t>(max((std::size_t{1} << 18) / n_arms / (switches + 1), at_least));
 }
 
 std::unique_ptr<Loop> make_loop(const Simulation& simulation, std::size_t first, std::size_t size) {
-  std::array<Key, kLanes> keys{};
-  for (std::size_t i = 0; i < kLanes; ++i) {
+  std::array<Key, kRunsInLanes> keys{};
+  for (std::size_t i = 0; i < size; ++i) {
     keys[i] = stream_key(simulation.seed, simulation.first_run + first + i, Stream::kPolicy);
   }
   const PolicySpec& policy = simulation.policy;
@@ -22,17 +22,18 @@ std::unique_ptr<Loop> make_loop(const Simulation& simulation, std::size_t first,
     return index_loop(policy, keys[0], !simulation.environments.front().means_per_run);
   }
   if (policy.family == PolicySpec::Family::kThompson) return thompson_loop(policy, keys[0]);
-  return forecaster_loop(policy, keys.data(), size > 1);
+  return forecaster_loop(policy, keys.data(), size);
 }
 
 void play_runs(const Simulation& simulation, std::size_t first, std::size_t size,
                const Progress& progress) {
   const std::unique_ptr<Loop> loop = make_loop(simulation, first, size);
   auto environment = simulation.environments.begin();
-  Games games;
+  std::vector<Game> games;
   games.reserve(size);
-  for (std::size_t i = 0; i < size; ++i)
+  for (std::size_t i = 0; i < size; ++i) {
     games.emplace_back(simulation, first + i).enter(*environment);
+  }
 
   const auto stretch = rounds_between_reports(simulation.policy.n_arms, simulation.switches);
   std::int64_t round = 0;
@@ -44,7 +45,7 @@ void play_runs(const Simulation& simulation, std::size_t first, std::size_t size
       }
       const std::int64_t until =
           std::min({simulation.checkpoints[checkpoint], environment->end, round + stretch});
-      loop->play(games, round, until);
+      loop->play({games.data(), size}, round, until);
       progress(static_cast<double>(until - round) * static_cast<double>(size));
       round = until;
     }
@@ -55,14 +56,20 @@ void play_runs(const Simulation& simulation, std::size_t first, std::size_t size
 
 }  // namespace
 
-std::size_t runs_at_once(const PolicySpec& policy) { return plays_in_lanes(policy) ? kLanes : 1; }
+std::size_t runs_at_once(const PolicySpec& policy) {
+  return plays_in_lanes(policy) ? kRunsInLanes : 1;
+}
 
 void simulate(const Simulation& simulation, const Progress& progress) {
   // An adaptive adversary is promised one run after another.
   const bool adaptive = simulation.environments.front().kind == Kind::kAdaptive;
   const std::size_t width = adaptive ? 1 : runs_at_once(simulation.policy);
-  for (std::size_t first = 0; first < simulation.runs; first += width) {
-    play_runs(simulation, first, min(width, simulation.runs - first), progress);
+  for (std::size_t first = 0; first < simulation.runs;) {
+    // Lanes that are mostly empty would be slower than one run after another.
+    const std::size_t left = simulation.runs - first;
+    const std::size_t size = left < 4 ? 1 : min(width, left);
+    play_runs(simulation, first, size, progress);
+    first += size;
   }
 }
 

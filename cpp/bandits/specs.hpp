@@ -22,7 +22,7 @@ struct RewardScale {
 
   template <class Real>
   Real operator()(Real reward) const {
-    return (reward - low) / width;
+    return width == 1 ? reward - low : (reward - low) / width;
   }
 };
 

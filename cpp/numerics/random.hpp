@@ -4,7 +4,7 @@
 #include <array>
 #include <cstdint>
 
-#include "numerics/simd.hpp"
+#include "numerics/pair.hpp"
 
 namespace pacbandit::PACBANDIT_ISA {
 

@@ -17,6 +17,8 @@
 
 #define PACBANDIT_INLINE inline __attribute__((always_inline))
 #define PACBANDIT_NOINLINE __attribute__((noinline))
+// Before a short loop of fixed length, so that the arrays it indexes can live in registers.
+#define PACBANDIT_UNROLL _Pragma("GCC unroll 8")
 
 namespace pacbandit {
 namespace PACBANDIT_ISA {}
@@ -90,9 +92,25 @@ PACBANDIT_INLINE void store_partial(double* to, std::size_t count, Doubles x) {
   }
 }
 
+PACBANDIT_INLINE double gather(const double* from, std::uint64_t index) { return from[index]; }
+PACBANDIT_INLINE Doubles gather(const double* from, Words indices) {
+#if defined(__AVX512F__)
+  return _mm512_mask_i64gather_pd(Doubles{}, 0xff, bit_cast<__m512i>(indices), from, 8);
+#elif defined(__AVX2__)
+  return Doubles{from[indices[0]], from[indices[1]], from[indices[2]], from[indices[3]]};
+#else
+  return Doubles{from[indices[0]], from[indices[1]]};
+#endif
+}
+
 PACBANDIT_INLINE Doubles lane_numbers() {
   static constexpr std::array<double, kWidestLanes> kNumbers = {0, 1, 2, 3, 4, 5, 6, 7};
   return load(kNumbers.data());
+}
+
+// Writes the whole vector, which can then be read back much sooner than after a write to one lane.
+PACBANDIT_INLINE void set_lane(Doubles& vector, std::size_t index, double x) {
+  vector = lane_numbers() == static_cast<double>(static_cast<int>(index)) ? broadcast(x) : vector;
 }
 
 PACBANDIT_INLINE double lane(double x, std::size_t /*index*/) { return x; }
@@ -177,7 +195,9 @@ struct OrderedSum {
 
   PACBANDIT_INLINE double total() const {
     auto folded = parts;
+    PACBANDIT_UNROLL
     for (std::size_t half = kParts / 2; half > 0; half /= 2) {
+      PACBANDIT_UNROLL
       for (std::size_t i = 0; i < half; ++i) folded[i] += folded[i + half];
     }
     return sum_lanes(folded[0]);

@@ -9,8 +9,11 @@ namespace pacbandit::bandits::PACBANDIT_ISA {
 // Masses too small to matter become 0, since subnormal numbers are slow.
 template <class Real>
 PACBANDIT_INLINE Real exponential_mass(Real position) {
-  const Real clamped = max(min(position, broadcast<Real>(690.0)), broadcast<Real>(-690.0));
-  return position < -690.0 ? Real{} : exp_in_range(clamped);
+  return by_halves(position, [](auto x) {
+    using Half = decltype(x);
+    const Half clamped = max(min(x, broadcast<Half>(690.0)), broadcast<Half>(-690.0));
+    return x < -690.0 ? Half{} : exp_in_range(clamped);
+  });
 }
 
 template <class Real>
@@ -63,7 +66,7 @@ struct ExponentialWeights : DenseWeights<Layout> {
   }
 
   PACBANDIT_NOINLINE void recentre() {
-    const Real top = needs_recentring(total) ? largest_of<Layout>(positions) : Real{};
+    const Real top = select(needs_recentring(total), largest_of<Layout>(positions), Real{});
     for (auto& position : positions) position -= top;
     weigh();
   }

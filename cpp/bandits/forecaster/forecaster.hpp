@@ -29,11 +29,12 @@ struct Forecaster {
 
   PACBANDIT_INLINE Arm draw() {
     const Arm weighted = weights.draw(random);
+    if (spec.potential.gamma == 0) return weighted;
     const auto explores = random.uniform() < spec.potential.gamma;
     if (!any(explores)) return weighted;
     // Adding 2^52 rounds to an integer and leaves it in the low bits.
     const Real position = min(random_position(explores), broadcast<Real>(n_arms_ - 1));
-    return explores ? to_bits(max(position, Real{}) + 0x1p52) - to_bits(0x1p52) : weighted;
+    return select(explores, to_bits(max(position, Real{}) + 0x1p52) - to_bits(0x1p52), weighted);
   }
 
   PACBANDIT_INLINE Real probability(Arm arm) const {
@@ -44,8 +45,8 @@ struct Forecaster {
   PACBANDIT_INLINE Real ask() {
     if (spec.ask_probability >= 1) return broadcast<Real>(1.0);
     const auto asks = (random.uniform() < spec.ask_probability) & (n_asked < spec.budget);
-    n_asked = asks ? n_asked + 1.0 : n_asked;
-    return asks ? broadcast<Real>(weight_of_observation_) : Real{};
+    n_asked = select(asks, n_asked + 1.0, n_asked);
+    return select(asks, broadcast<Real>(weight_of_observation_), Real{});
   }
 
   // Learns from the reward, in [0, 1], of an arm played with the given probability.
@@ -56,12 +57,9 @@ struct Forecaster {
     if (spec.estimate == Estimate::kTight) gain *= 1.0 + spec.beta * gain;
     if constexpr (Weights::kDense) {
       if (spec.estimate == Estimate::kBiased) return learn_with_bias(arm, gain);
-      if (spec.eta_grows) {
-        weights.set_round(++round);
-        return weights.add(arm, gain);
-      }
+      if (spec.eta_grows) weights.set_round(++round);
     }
-    if (any(gain != 0.0)) weights.add(arm, gain);
+    if (spec.eta_grows || any(gain != 0.0)) weights.add(arm, gain);
   }
 
   // Learns from the reward vector, once it stands in `gains`.
@@ -85,13 +83,14 @@ struct Forecaster {
   Real random_position(Condition explores) {
     BasicRandom<Real> advanced = random;
     const Real position = advanced.open_uniform() * n_arms_ - 0.5;
+    PACBANDIT_UNROLL
     for (std::size_t i = 0; i < random.state.size(); ++i) {
-      random.state[i] = explores ? advanced.state[i] : random.state[i];
+      random.state[i] = select(explores, advanced.state[i], random.state[i]);
     }
     return position;
   }
 
-  void learn_with_bias(Arm arm, Real gain) {
+  PACBANDIT_NOINLINE void learn_with_bias(Arm arm, Real gain) {
     const Real per_mass = probability_per_mass();
     const auto least = broadcast<typename Layout::Block>(kLeastProbability);
     for (std::size_t i = 0; i < gains.size(); ++i) {

@@ -1,12 +1,30 @@
-// Two ways to put a number per arm into vectors, behind one interface. `Real` is a number per run,
-// and `Block` is the unit of work over the arms. Both give the same bits at every vector width.
+// Ways to put a number per arm into vectors, behind one interface. `Real` is a number per run,
+// and `Block` is the unit of work over the arms. Each gives the same bits at every vector width.
 #pragma once
 
 #include <vector>
 
-#include "numerics/simd.hpp"
+#include "numerics/pair.hpp"
 
 namespace pacbandit::bandits::PACBANDIT_ISA {
+
+// The first arm at which the cumulative mass passes the target, without a branch.
+template <class Real, class MassOf>
+PACBANDIT_INLINE WordOf<Real> first_passing(std::size_t n_arms, Real target, MassOf mass_of) {
+  Real cumulative{};
+  WordOf<Real> arm{};
+  PACBANDIT_UNROLL
+  for (std::size_t i = 0; i < n_arms - 1; ++i) {
+    cumulative += mass_of(i);
+    if constexpr (kWidth<Real> == 1) {
+      arm += static_cast<std::uint64_t>(to_bits(cumulative) <=
+                                        to_bits(target));  // Neither is negative.
+    } else {
+      arm = select(cumulative <= target, arm + 1, arm);
+    }
+  }
+  return arm;
+}
 
 // For few arms: a block is one arm, with an independent run in each lane.
 template <class RealType>
@@ -35,8 +53,8 @@ struct RunsInLanes {
     } else {
       Real x{};
       Arm each{};
-      for (const Block block : blocks) {
-        x = arm == each ? block : x;
+      for (const Block& block : blocks) {
+        x = select(arm == each, block, x);
         each += 1;
       }
       return x;
@@ -49,21 +67,14 @@ struct RunsInLanes {
     } else {
       Arm each{};
       for (Block& block : blocks) {
-        block = arm == each ? x : block;
+        block = select(arm == each, x, block);
         each += 1;
       }
     }
   }
 
-  // The first arm at which the cumulative mass passes the target.
   static PACBANDIT_INLINE Arm find(const Blocks& masses, std::size_t n_arms, Real target) {
-    Real cumulative{};
-    Arm arm{};
-    for (std::size_t i = 0; i + 1 < n_arms; ++i) {
-      cumulative += masses[i];
-      arm = cumulative <= target ? arm + 1 : arm;
-    }
-    return arm;
+    return first_passing(n_arms, target, [&](std::size_t arm) { return masses[arm]; });
   }
 };
 
@@ -88,7 +99,9 @@ struct ArmsInLanes {
   static double largest(Block x) { return max_lanes(x); }
 
   static double get(const Blocks& blocks, Arm arm) { return blocks[arm / kLanes][arm % kLanes]; }
-  static void set(Blocks& blocks, Arm arm, double x) { blocks[arm / kLanes][arm % kLanes] = x; }
+  static void set(Blocks& blocks, Arm arm, double x) {
+    set_lane(blocks[arm / kLanes], arm % kLanes, x);
+  }
 
   static Arm find(const Blocks& masses, std::size_t n_arms, double target) {
     Arm arm = 0;
@@ -102,6 +115,23 @@ struct ArmsInLanes {
     }
     for (; arm + 1 < n_arms && target >= get(masses, arm); ++arm) target -= get(masses, arm);
     return arm;
+  }
+};
+
+// One run of few arms with work for every arm: in vectors, but adding up as RunsInLanes does.
+struct FewArmsInLanes : ArmsInLanes {
+  struct Sum {
+    double sum = 0;
+    PACBANDIT_INLINE void add(std::size_t /*block*/, Block x) {
+      PACBANDIT_UNROLL
+      for (std::size_t i = 0; i < kLanes; ++i) sum += x[i];
+    }
+    double total() const { return sum; }
+  };
+
+  static PACBANDIT_INLINE Arm find(const Blocks& masses, std::size_t n_arms, double target) {
+    const auto* cells = reinterpret_cast<const double*>(masses.data());
+    return first_passing(n_arms, target, [cells](std::size_t arm) { return cells[arm]; });
   }
 };
 

@@ -21,19 +21,21 @@ class ForecasterPlayer : public PlayerDefaults {
 
   PACBANDIT_INLINE Arm select(std::int64_t /*round*/) {
     arm_ = forecaster_.draw();
-    probability_ = forecaster_.probability(arm_);
+
     weight_ = forecaster_.ask();
     return arm_;
   }
 
   PACBANDIT_INLINE void update(Real reward) {
-    if (!sees_all_arms()) forecaster_.learn(arm_, policy_.scale(reward), probability_, weight_);
+    if (sees_all_arms() || !any(weight_ > 0.0)) return;
+    forecaster_.learn(arm_, policy_.scale(reward), forecaster_.probability(arm_), weight_);
   }
 
-  PACBANDIT_INLINE void observe(Games& games, Arm arm, Real reward, std::int64_t round) {
+  PACBANDIT_INLINE void observe(Games games, Arm arm, Real reward, std::int64_t round) {
     if (games[0].records_choices()) {
+      const Real probability = forecaster_.probability(arm);
       for (std::size_t i = 0; i < games.size(); ++i) {
-        games[i].record_choice(round, lane(probability_, i), lane(weight_, i) > 0);
+        games[i].record_choice(round, lane(probability, i), lane(weight_, i) > 0);
       }
     }
     if constexpr (Weights::kDense) {
@@ -46,7 +48,7 @@ class ForecasterPlayer : public PlayerDefaults {
  private:
   bool sees_all_arms() const { return forecaster_.spec.estimate == Estimate::kAllArms; }
 
-  void learn_from_all(Games& games, Arm arm, Real reward, std::int64_t round) {
+  PACBANDIT_NOINLINE void learn_from_all(Games games, Arm arm, Real reward, std::int64_t round) {
     const auto arms = bit_cast<std::array<std::uint64_t, kWidth<Real>>>(arm);
     // In both layouts, the blocks are an array of doubles by arm and then by run.
     auto* cells = reinterpret_cast<double*>(forecaster_.gains.data());
@@ -62,7 +64,7 @@ class ForecasterPlayer : public PlayerDefaults {
   const PolicySpec& policy_;
   Forecaster<Weights> forecaster_;
   Arm arm_{};
-  Real probability_{};
+
   Real weight_{};
 };
 
@@ -72,9 +74,9 @@ std::unique_ptr<Loop> loop_with(const PolicySpec& policy, const Key* keys) {
 }
 
 template <template <class> class Dense, class Sparse>
-std::unique_ptr<Loop> fastest_loop(const PolicySpec& policy, const Key* keys, bool in_lanes,
+std::unique_ptr<Loop> fastest_loop(const PolicySpec& policy, const Key* keys, std::size_t runs,
                                    bool sparse) {
-  if (in_lanes) return loop_with<Dense<RunsInLanes<Doubles>>>(policy, keys);
+  if (runs > 1) return loop_with<Dense<RunsInLanes<WideDoubles>>>(policy, keys);
   if (plays_in_lanes(policy)) return loop_with<Dense<RunsInLanes<double>>>(policy, keys);
   return sparse ? loop_with<Sparse>(policy, keys) : loop_with<Dense<ArmsInLanes>>(policy, keys);
 }
@@ -87,17 +89,20 @@ bool plays_in_lanes(const PolicySpec& policy) {
          policy.forecaster.potential.kind != PotentialSpec::Kind::kCustom;
 }
 
-std::unique_ptr<Loop> forecaster_loop(const PolicySpec& policy, const Key* keys, bool in_lanes) {
+std::unique_ptr<Loop> forecaster_loop(const PolicySpec& policy, const Key* keys, std::size_t runs) {
   const ForecasterSpec& spec = policy.forecaster;
   if (spec.potential.kind == PotentialSpec::Kind::kCustom) {
     return loop_with<CustomWeights>(policy, keys);
   }
   if (spec.potential.kind == PotentialSpec::Kind::kExponential) {
     const bool sparse = spec.estimate != Estimate::kBiased && spec.estimate != Estimate::kAllArms;
-    return fastest_loop<ExponentialWeights, ExponentialTree>(policy, keys, in_lanes, sparse);
+    if (!sparse && runs == 1 && plays_in_lanes(policy)) {
+      return loop_with<ExponentialWeights<FewArmsInLanes>>(policy, keys);
+    }
+    return fastest_loop<ExponentialWeights, ExponentialTree>(policy, keys, runs, sparse);
   }
   const bool sparse = spec.estimate == Estimate::kReward;
-  return fastest_loop<PolynomialWeights, PolynomialSeries>(policy, keys, in_lanes, sparse);
+  return fastest_loop<PolynomialWeights, PolynomialSeries>(policy, keys, runs, sparse);
 }
 
 }  // namespace pacbandit::bandits::PACBANDIT_ISA

@@ -10,7 +10,7 @@ namespace pacbandit::bandits::PACBANDIT_ISA {
 // Out of line, to keep the usual path small.
 template <class Real>
 PACBANDIT_NOINLINE Real general_power(Real x, double exponent) {
-  return pow(x, exponent);
+  return by_halves(x, [exponent](auto half) { return pow(half, exponent); });
 }
 
 // x^-q, x^-(q+1), ...: up to constant factors, the mass and its derivatives.
@@ -19,6 +19,7 @@ PACBANDIT_INLINE std::array<Real, kCount> inverse_powers(Real x, double q) {
   const Real inverse = 1.0 / x;
   std::array<Real, kCount> powers;
   powers[0] = q == 2 ? inverse * inverse : general_power(inverse, q);
+  PACBANDIT_UNROLL
   for (std::size_t k = 1; k < kCount; ++k) powers[k] = powers[k - 1] * inverse;
   return powers;
 }
@@ -41,12 +42,14 @@ struct PolynomialWeights : DenseWeights<Layout> {
   void set_round(double t) { target = 1 / t; }
 
   PACBANDIT_INLINE void add(Arm arm, Real gain) {
+    if (!any(gain != 0.0)) return solve();
     const Real before = Layout::get(positions, arm);
     const Real after = before - gain * inverse_eta;
     Layout::set(positions, arm, after);
     // The first step needs no pass over the arms: only one term of each sum has changed.
     const Sums removed = inverse_powers<kSums>(before, q);
     const Sums added = inverse_powers<kSums>(after, q);
+    PACBANDIT_UNROLL
     for (std::size_t k = 0; k < kSums; ++k) sums_[k] += added[k] - removed[k];
     distrust_sums_unless(after > 0.0);
     solve();
@@ -74,7 +77,7 @@ struct PolynomialWeights : DenseWeights<Layout> {
 
   template <class Condition>
   void distrust_sums_unless(Condition valid) {
-    sums_[0] = valid ? sums_[0] : broadcast<Real>(std::numeric_limits<double>::quiet_NaN());
+    sums_[0] = select(valid, sums_[0], broadcast<Real>(std::numeric_limits<double>::quiet_NaN()));
   }
 
   auto is_solved() const { return abs(sums_[0] - target) <= 1e-13 * (q + 8) * target; }
@@ -91,7 +94,7 @@ struct PolynomialWeights : DenseWeights<Layout> {
       const Real reach = (newton * newton) * (newton * newton) * sums_[2];
       const auto near = abs(excess) < (q == 2 ? 0.25 * target : 0.0) && reach < 1e-4;
       if (!all(solved || near)) take_safe_step(solved || near);
-      shift(near && !solved ? series_step(newton, inverse_slope) : Real{});
+      shift(select(solved, Real{}, select(near, series_step(newton, inverse_slope), Real{})));
       if (all(is_solved())) return;
     }
   }
@@ -111,8 +114,8 @@ struct PolynomialWeights : DenseWeights<Layout> {
     const Real step = sums_[0] / sums_[1] * (root(sums_[0] / target) - 1.0);
     const auto lowest = broadcast<Real>(root(1 / target));
     const auto highest = broadcast<Real>(root(static_cast<double>(this->n_arms) / target));
-    const Real from = skip ? Real{} : nearest;
-    const Real to = skip ? Real{} : min(max(nearest + step, lowest), highest);
+    const Real from = select(skip, Real{}, nearest);
+    const Real to = select(skip, Real{}, min(max(nearest + step, lowest), highest));
     for (auto& position : positions) position = (position - from) + to;
   }
 
@@ -135,8 +138,10 @@ struct PolynomialWeights : DenseWeights<Layout> {
     for (std::size_t i = 0; i < positions.size(); ++i) {
       const auto powers = inverse_powers<kSums>(positions[i] += step, exponent);
       masses[i] = powers[0];
+      PACBANDIT_UNROLL
       for (std::size_t k = 0; k < kSums; ++k) sums[k].add(i, powers[k]);
     }
+    PACBANDIT_UNROLL
     for (std::size_t k = 0; k < kSums; ++k) sums_[k] = sums[k].total();
     total = sums_[0];
   }

@@ -49,6 +49,7 @@ class PolynomialSeries {
 
     const auto removed = inverse_powers<kTerms>(before, anchor_.q);
     const auto added = inverse_powers<kTerms>(after, anchor_.q);
+    PACBANDIT_UNROLL
     for (std::size_t k = 0; k < kTerms; ++k) series_[k] += binomials_[k] * (added[k] - removed[k]);
     stale_masses_.set(arm, added[0]);
     if (!solve_drift()) reanchor();
@@ -88,8 +89,10 @@ class PolynomialSeries {
     std::array<Layout::Sum, kTerms> sums{};
     for (std::size_t i = 0; i < anchor_.positions.size(); ++i) {
       const auto powers = inverse_powers<kTerms>(anchor_.positions[i], anchor_.q);
+      PACBANDIT_UNROLL
       for (std::size_t k = 0; k < kTerms; ++k) sums[k].add(i, powers[k]);
     }
+    PACBANDIT_UNROLL
     for (std::size_t k = 0; k < kTerms; ++k) series_[k] = binomials_[k] * sums[k].total();
   }
 

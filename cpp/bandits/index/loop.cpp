@@ -8,9 +8,9 @@ std::unique_ptr<Loop> index_loop(const PolicySpec& policy, const Key& key, bool 
   return visit_rule(policy, [&](auto rule) -> std::unique_ptr<Loop> {
     using Rule = decltype(rule);
     if (policy.n_arms <= kMostArmsToScan) {
-      return std::make_unique<LoopOf<IndexPlayer<Rule, Scan<Rule>>>>(policy, rule, key, shuffle);
+      return std::make_unique<LoopOf<IndexPlayer<Rule, Scan<Rule>>>>(policy, key, rule, shuffle);
     }
-    return std::make_unique<LoopOf<IndexPlayer<Rule, Tournament<Rule>>>>(policy, rule, key,
+    return std::make_unique<LoopOf<IndexPlayer<Rule, Tournament<Rule>>>>(policy, key, rule,
                                                                          shuffle);
   });
 }

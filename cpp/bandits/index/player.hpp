@@ -14,24 +14,26 @@ namespace pacbandit::bandits::PACBANDIT_ISA {
 template <class Rule, class Ranking>
 class IndexPlayer : public PlayerDefaults {
  public:
-  IndexPlayer(const PolicySpec& policy, Rule rule, const Key& key, bool shuffle)
+  IndexPlayer(const PolicySpec& policy, const Key& key, Rule rule, bool shuffle)
       : policy_(policy),
         rule_(rule),
         random_{key},
         order_(draw_permutation(random_, policy.n_arms)),
         stats_(policy.n_arms),
-        ranking_(policy.n_arms) {
+        ranking_(policy.n_arms),
+        mean_wait_(-1 / log1p(-policy.epsilon)) {
     if (!shuffle) std::iota(order_.begin(), order_.end(), std::size_t{0});
   }
 
   PACBANDIT_INLINE std::size_t select(std::int64_t round) {
     const auto t = static_cast<double>(round + 1);
     level_ = levels_.at(round);
-    const std::size_t rank = t < next_detour_ ? ranking_.best(level_) : detour(t);
-    const bool same = rank == played_;
+    if (t >= next_detour_) return order_[detour(t)];
+    const std::size_t rank = ranking_.best(level_);
+    const bool same = rank == leader_;
     repeats_ = (repeats_ + 1) * static_cast<int>(same);
     window_ = same ? window_ : kFirstWindow;
-    played_ = rank;
+    played_ = leader_ = rank;
     return order_[rank];
   }
 
@@ -41,12 +43,11 @@ class IndexPlayer : public PlayerDefaults {
   }
 
   PACBANDIT_INLINE std::int64_t play_ahead(Game& game, std::int64_t round, std::int64_t until) {
-    if (repeats_ < kRepeatsBeforeStreak && round >= streak_end_) return round;
+    if (repeats_ < Ranking::kRepeatsBeforeStreak && round >= streak_end_) return round;
     return play_streaks(game, round, until);
   }
 
  private:
-  static constexpr int kRepeatsBeforeStreak = 3;
   static constexpr double kFirstWindow = 16;
   static constexpr double kShortestWindow = 4;
 
@@ -57,15 +58,15 @@ class IndexPlayer : public PlayerDefaults {
   // A round that ignores the indices: it tries a new arm, or explores uniformly.
   PACBANDIT_NOINLINE std::size_t detour(double t) {
     const bool is_new = t >= next_arrival_;
-    const std::size_t rank = is_new ? tried_++ : draw_below(random_, tried_);
+    played_ = is_new ? tried_++ : draw_below(random_, tried_);
     if (is_new) next_arrival_ = arrival_round(policy_, tried_);
     next_detour_ = next_arrival_;
     if (policy_.epsilon > 0) {
-      const double wait = policy_.epsilon < 1 ? draw_geometric(random_, policy_.epsilon) : 0;
+      const double wait = __builtin_floor(draw_exponential(random_) * mean_wait_);
       next_detour_ = min(next_detour_, t + 1 + wait);
     }
-    ranking_.best(level_);  // A tournament must hear of every level.
-    return rank;
+    ranking_.advance(level_);
+    return played_;
   }
 
   // A streak that `until` cuts short is resumed, so that checkpoints change nothing.
@@ -89,14 +90,16 @@ class IndexPlayer : public PlayerDefaults {
     return round;
   }
 
-  // Finds a window of rounds and a floor such that the last arm played leads throughout, as long
+  // Finds a window of rounds and a floor such that the leader leads throughout, as long
   // as its mean stays above the floor. Otherwise it returns to selecting.
   bool plan_streak(std::int64_t round) {
     const auto t = static_cast<double>(round + 1);
+    if (t >= next_detour_) return false;
+    played_ = leader_;
     const Moments now = stats_[played_].moments();
     for (; window_ >= kShortestWindow; window_ /= 4) {
       const double length = min(__builtin_floor(window_), next_detour_ - t);
-      if (length < 1) break;
+
       const double rival = ranking_.best_rival(played_, Level::of(Rule::level(t + length)));
       mean_floor_ =
           mean_floor({now.count + length, now.mean, now.deviations}, rival, levels_.at(round));
@@ -129,6 +132,7 @@ class IndexPlayer : public PlayerDefaults {
   std::vector<std::size_t> order_;
   std::vector<ArmStats> stats_;
   Ranking ranking_;
+  double mean_wait_;  // Of the exponential variable whose floor is the time between explorations.
   Levels<Rule> levels_;
   Level level_;
 
@@ -137,6 +141,7 @@ class IndexPlayer : public PlayerDefaults {
   double next_detour_ = 1;
 
   std::size_t played_ = 0;
+  std::size_t leader_ = 0;  // The last arm that was chosen by its index.
   int repeats_ = 0;
   double window_ = kFirstWindow;
   std::int64_t streak_end_ = 0;

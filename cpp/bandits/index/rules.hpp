@@ -103,7 +103,7 @@ struct Moss : TimelessRule {
 // mean + sqrt(parameter / s): UCB-E, and the greedy rule at 0
 struct FixedBonus : TimelessRule {
   Curve curve(Moments arm, Level /*level*/) const {
-    return {arm.mean, sqrt(parameter / arm.count), 0};
+    return {arm.mean, parameter > 0 ? sqrt(parameter / arm.count) : 0, 0};
   }
 };
 

@@ -10,17 +10,20 @@ namespace pacbandit::bandits::PACBANDIT_ISA {
 template <class Rule>
 class Scan {
  public:
+  // How long a leader must have led before a streak is likely to repay its planning.
+  static constexpr int kRepeatsBeforeStreak = 3;
+
   explicit Scan(std::size_t n_arms)
       : blocks_((n_arms + kLanes - 1) / kLanes, {broadcast(kAbsent.mean), Doubles{}, Doubles{}}) {}
 
   PACBANDIT_INLINE void set(std::size_t arm, const Curve& curve) {
-    // Whole vectors are written: a vector cannot be read back quickly after a write to one lane.
     BasicCurve<Doubles>& block = blocks_[arm / kLanes];
-    const auto here = lane_numbers() == static_cast<double>(static_cast<int>(arm % kLanes));
-    block.mean = here ? broadcast(curve.mean) : block.mean;
-    block.a = here ? broadcast(curve.a) : block.a;
-    if constexpr (Rule::kChangesWithTime) block.b = here ? broadcast(curve.b) : block.b;
+    set_lane(block.mean, arm % kLanes, curve.mean);
+    set_lane(block.a, arm % kLanes, curve.a);
+    if constexpr (Rule::kChangesWithTime) set_lane(block.b, arm % kLanes, curve.b);
   }
+
+  void advance(Level /*level*/) {}
 
   PACBANDIT_INLINE std::size_t best(Level level) const {
     Doubles top = broadcast(-kInfinity);

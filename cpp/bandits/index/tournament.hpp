@@ -13,6 +13,8 @@ namespace pacbandit::bandits::PACBANDIT_ISA {
 template <class Rule>
 class Tournament {
  public:
+  static constexpr int kRepeatsBeforeStreak = 10;
+
   explicit Tournament(std::size_t n_arms)
       : first_leaf_(next_power_of_two(n_arms)),
         curves_(first_leaf_, kAbsent),
@@ -33,10 +35,14 @@ class Tournament {
     }
   }
 
-  PACBANDIT_INLINE std::size_t best(Level level) {
+  PACBANDIT_INLINE void advance(Level level) {
     level_ = level;
     if constexpr (Rule::kChangesWithTime) root_slope_ = 0.5 / max(level.root, 1e-3);
     if (has_expired(1, level)) replay(1);
+  }
+
+  PACBANDIT_INLINE std::size_t best(Level level) {
+    advance(level);
     return matches_[1].winner;
   }
 

@@ -63,7 +63,7 @@ def run_all(
 ) -> Generator[int, None, None]:
     """Fill ``out``, yielding how many of its leading rows are finished as that number grows."""
     runs = len(out["pulls"])
-    is_small = runs <= job.runs_at_once or runs * job.rounds_per_run < _LEAST_SHARED_WORK
+    is_small = runs <= (job.runs_at_once + 1) // 2 or runs * job.rounds_per_run < _LEAST_SHARED_WORK
     workers, backend = 1, None
     # Unless joblib is loaded, nobody can have chosen another backend.
     if n_jobs != 1 and not job.calls_python and (not is_small or "joblib" in sys.modules):
@@ -77,9 +77,9 @@ def run_all(
             job.run(first_run + part.start, rows(out, part), report)
             yield part.stop
     elif is_local:
-        yield from _on_threads(job, first_run, out, _split(job, runs, 4 * workers), workers, report)
+        yield from _on_threads(job, first_run, out, _split(job, runs, workers), workers, report)
     else:
-        parts = _split(job, runs, 4 * max(workers, 1))
+        parts = _split(job, runs, max(workers, 1))
         with closing(_elsewhere(job, first_run, parts, backend, n_jobs)) as finished:
             for arrays, part in zip(finished, parts, strict=True):
                 for name, array in arrays.items():
@@ -88,9 +88,12 @@ def run_all(
                 yield part.stop
 
 
-def _split(job: Job, runs: int, tasks: int) -> list[slice]:
+def _split(job: Job, runs: int, workers: int) -> list[slice]:
+    tasks = 1 if workers == 1 else 4 * workers
     size = min(math.ceil(runs / tasks), _MOST_WORK_PER_TASK // job.rounds_per_run + 1)
-    size = math.ceil(size / job.runs_at_once) * job.runs_at_once
+    # Half a batch is slower per run, but better than a worker with nothing to do.
+    batch = job.runs_at_once if runs >= workers * job.runs_at_once else (job.runs_at_once + 1) // 2
+    size = math.ceil(size / batch) * batch
     return [slice(first, min(first + size, runs)) for first in range(0, runs, size)]
 
 
