@@ -1,9 +1,82 @@
+#include <optional>
+#include <utility>
+
+#include "aggregation/kernels.hpp"
 #include "bindings/common.hpp"
 
 namespace pacbandit::bindings {
+namespace aggregation_bindings {
+
+using aggregation::Rule;
+using aggregation::Sample;
+
+Sample sample_of(const Array<>& predictions, const Array<>& y) {
+  require(predictions.ndim() == 2 && predictions.size() > 0, "predictions must be a matrix");
+  require(size_of(y) == extent(predictions, 0), "y must have one value per row");
+  return {predictions.data(), y.data(), extent(predictions, 0), extent(predictions, 1)};
+}
+
+// An array that a kernel writes to. A converted copy would take the result away with it.
+double* output(py::array array, std::size_t size) {
+  require(py::isinstance<Array<>>(array) && size_of(array) == size,
+          "an output must be a contiguous float64 array of the right size");
+  return static_cast<double*>(array.mutable_data());
+}
+
+std::pair<double, double> add_losses(const Array<>& predictions, const Array<>& y,
+                                     const py::array& losses) {
+  const Sample sample = sample_of(predictions, y);
+  double* out = output(losses, sample.models);
+  const py::gil_scoped_release release;
+  const auto range = aggregation::add_losses(sample, out);
+  return {range.low, range.high};
+}
+
+std::pair<double, double> add_star_sums(const Array<>& predictions, const Array<>& y,
+                                        std::size_t centre, const py::array& sums) {
+  const Sample sample = sample_of(predictions, y);
+  const std::size_t d = sample.models;
+  require(centre < d, "centre must be a model");
+  double* out = output(sums, 3 * d);
+  const py::gil_scoped_release release;
+  const auto range = aggregation::add_star_sums(sample, centre, out, out + d, out + 2 * d);
+  return {range.low, range.high};
+}
+
+void add_residual_products(const Array<>& predictions, const Array<>& y, const Array<>& weights,
+                           const py::array& products) {
+  const Sample sample = sample_of(predictions, y);
+  require(size_of(weights) == sample.models, "weights must have one value per model");
+  double* out = output(products, sample.models);
+  const py::gil_scoped_release release;
+  aggregation::add_residual_products(sample, weights.data(), out);
+}
+
+void play(const Array<>& predictions, const Array<>& y, int rule, double rate,
+          const py::array& state, const std::optional<py::array>& path) {
+  const Sample sample = sample_of(predictions, y);
+  const std::size_t d = sample.models;
+  require(rule >= 0 && rule <= static_cast<int>(Rule::kMlPol), "unknown rule");
+  double* at = output(state, 4 * d + 1);
+  const aggregation::Mixture mixture{
+      static_cast<Rule>(rule), rate, at, at + d, at + 2 * d, at + 3 * d, at + 4 * d};
+  double* out = path ? output(*path, sample.rows * d) : nullptr;
+  const py::gil_scoped_release release;
+  aggregation::play(sample, mixture, out);
+}
+
+}  // namespace aggregation_bindings
 
 void bind_aggregation(py::module_ module) {
+  using aggregation::Rule;
   module.doc() = "The compiled half of pacbandit.aggregation.";
+  module.attr("EXPONENTIAL_WEIGHTS") = static_cast<int>(Rule::kExponentialWeights);
+  module.attr("EXPONENTIATED_GRADIENT") = static_cast<int>(Rule::kExponentiatedGradient);
+  module.attr("MLPOL") = static_cast<int>(Rule::kMlPol);
+  module.def("add_losses", &aggregation_bindings::add_losses);
+  module.def("add_star_sums", &aggregation_bindings::add_star_sums);
+  module.def("add_residual_products", &aggregation_bindings::add_residual_products);
+  module.def("play", &aggregation_bindings::play);
 }
 
 }  // namespace pacbandit::bindings

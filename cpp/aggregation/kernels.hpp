@@ -1,0 +1,53 @@
+// The passes over a block of predictions. Each adds to sums that the caller keeps, so that a long
+// matrix can be read block by block. All work on residuals, so an offset in the data cancels.
+#pragma once
+
+#include <cstddef>
+
+#include "numerics/dispatch.hpp"
+
+namespace pacbandit::aggregation {
+
+struct Sample {
+  const double* predictions;  // rows x models, by rows.
+  const double* y;
+  std::size_t rows;
+  std::size_t models;
+};
+
+// The least and greatest prediction. A NaN does not show here, but in the losses.
+struct Range {
+  double low;
+  double high;
+};
+
+enum class Rule { kExponentialWeights, kExponentiatedGradient, kMlPol };
+
+// A sequential mixture between two examples. Each array has one value per model.
+struct Mixture {
+  Rule rule;
+  double rate;
+  double* weights;      // For the coming example.
+  double* weight_sums;  // Over the past examples.
+  double* scores;       // Cumulative losses less the least of them; for MLpol, regrets.
+  double* squares;      // MLpol's sums of squared regrets.
+  double* unit;         // One value: MLpol's largest regret so far, the unit of its sums.
+};
+
+// losses[j] += sum of (g_j - y)^2.
+PACBANDIT_KERNEL(add_losses, Range(const Sample&, double* losses))
+
+// The same; and with c the model `centre`, distances[j] += sum of (g_j - c)^2 and
+// alignments[j] += sum of (g_j - c)(y - c).
+PACBANDIT_KERNEL(add_star_sums, Range(const Sample&, std::size_t centre, double* losses,
+                                      double* distances, double* alignments))
+
+// products[j] += sum of (g_j - y)(g_w - y), where g_w is the mixture with the given weights.
+PACBANDIT_KERNEL(add_residual_products,
+                 void(const Sample&, const double* weights, double* products))
+
+// Shows the examples to the mixture in turn. Unless null, `path` (rows x models) receives the
+// weights that each example met.
+PACBANDIT_KERNEL(play, void(const Sample&, const Mixture&, double* path))
+
+}  // namespace pacbandit::aggregation

@@ -1,0 +1,213 @@
+"""The predictions and targets: their checks, and the passes over them."""
+
+import math
+import numbers
+from collections.abc import Iterator
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pacbandit._core import aggregation as core
+from pacbandit._validation import Floats, as_floats, as_interval, as_number, as_numeric, check_range
+
+Interval: TypeAlias = tuple[float, float]
+Bound: TypeAlias = float | Interval | None
+Names: TypeAlias = tuple[str, ...] | None
+
+# Between these sizes, sums of squares neither overflow nor vanish.
+LARGEST_VALUE = 1e100
+SMALLEST_SPREAD = 1e-100
+
+BLOCK_VALUES = 2**17  # What is converted to float64, or passed to a kernel, at one time.
+_LEAST_BLOCK_ROWS = 32
+
+
+def as_limits(bound: Bound) -> Interval | None:
+    """The interval that a stated ``bound`` stands for."""
+    if bound is None:
+        return None
+    if isinstance(bound, numbers.Real) or np.ndim(bound) == 0:
+        high = as_number("bound", bound, above=0)
+        low = -high
+    else:
+        low, high = as_interval("bound", bound)
+    if max(-low, high) > LARGEST_VALUE or high - low < SMALLEST_SPREAD:
+        raise ValueError(
+            f"bound must lie within ±{LARGEST_VALUE:g} and span at least {SMALLEST_SPREAD:g}, "
+            f"got {bound}"
+        )
+    return low, high
+
+
+def half_width(interval: Interval) -> float:
+    """The thesis's B, once the data are shifted to the middle of the interval."""
+    return (interval[1] - interval[0]) / 2
+
+
+def allowed_values(limits: Interval | None) -> Interval:
+    """The stated limits, or else the library's own."""
+    return limits or (-LARGEST_VALUE, LARGEST_VALUE)
+
+
+def check_values(name: str, values: NDArray[Any], limits: Interval | None) -> None:
+    """Refuse NaN, infinities and values beyond the limits."""
+    low, high = allowed_values(limits)
+    try:
+        check_range(name, values, low=low, high=high)
+    except ValueError as error:
+        if np.isnan(values).any():
+            raise
+        reason = "the stated bound" if limits else "the largest finite size that is supported"
+        raise ValueError(f"{error}: beyond {reason}") from None
+
+
+def column_names(predictions: object) -> Names:
+    """The column labels of a data frame."""
+    columns = getattr(predictions, "columns", None)
+    return None if columns is None else tuple(map(str, columns))
+
+
+def as_new_predictions(
+    predictions: ArrayLike, n_models: int, names: Names, limits: Interval | None
+) -> NDArray[Any]:
+    """One row (d,) or several (m, d) of predictions by the models that a mixture knows."""
+    array = as_numeric("predictions", predictions)
+    if array.ndim not in (1, 2) or array.shape[-1] != n_models:
+        raise ValueError(
+            f"predictions must have shape ({n_models},) or (m, {n_models}), got {array.shape}"
+        )
+    given = column_names(predictions)
+    if names and given and given != names:
+        j = next(j for j in range(n_models) if given[j] != names[j])
+        raise ValueError(f"column {j} of predictions must be {names[j]!r}, got {given[j]!r}")
+    check_values("predictions", array, limits)
+    return array
+
+
+def row_slices(n_rows: int, n_columns: int, first: int = 0) -> Iterator[slice]:
+    """Blocks of rows that are small enough to copy, and to interrupt between."""
+    size = max(_LEAST_BLOCK_ROWS, BLOCK_VALUES // n_columns)
+    return (slice(start, min(start + size, n_rows)) for start in range(first, n_rows, size))
+
+
+def float_rows(array: NDArray[Any], rows: slice) -> Floats:
+    """A block as contiguous float64, copied only if it is not so already."""
+    block = array[rows]
+    if block.dtype == np.float64 and block.flags.c_contiguous and block.flags.aligned:
+        return block
+    return np.array(block, np.float64, order="C")
+
+
+class Summary(NamedTuple):
+    """What the first pass learns."""
+
+    risks: Floats  # The mean squared error of each model.
+    prediction_range: Interval  # The stated limits, or else the observed ones.
+    value_range: Interval  # The same, of predictions and targets together.
+
+    @property
+    def best(self) -> int:
+        """The first model of least empirical risk."""
+        return int(self.risks.argmin())
+
+
+class Rays(NamedTuple):
+    """Means over the examples, along the segments from the best model c to each model g."""
+
+    distances: Floats  # (g - c)²
+    alignments: Floats  # (g - c)(y - c)
+
+
+class Data:
+    """Predictions (n, d) and targets (n,), left in the type and layout they came in.
+
+    The predictions' values are checked by the first pass, ``summarise`` or ``summarise_rays``,
+    because a pass of its own would take as long as the whole empirical star.
+    """
+
+    def __init__(
+        self, predictions: ArrayLike, y: ArrayLike, bound: Bound, *, bounded_y: bool = True
+    ) -> None:
+        self.limits = as_limits(bound)
+        self.names = column_names(predictions)
+        self.predictions = as_numeric("predictions", predictions)
+        if self.predictions.ndim != 2 or self.predictions.size == 0:
+            raise ValueError(
+                "predictions must have shape (examples, models), with at least one of each, "
+                f"got {self.predictions.shape}"
+            )
+        self.n, self.d = self.predictions.shape
+        self.y = as_floats("y", y, ndim=1)
+        if len(self.y) != self.n:
+            raise ValueError(f"predictions has {self.n} rows, but y has {len(self.y)} values")
+        check_values("y", self.y, self.limits if bounded_y else None)
+
+    def blocks(self, first: int = 0, last: int | None = None) -> Iterator[tuple[Floats, Floats]]:
+        """The predictions and targets of consecutive blocks of rows."""
+        for rows in row_slices(self.n if last is None else last, self.d, first):
+            yield float_rows(self.predictions, rows), self.y[rows]
+
+    def summarise(self) -> Summary:
+        """Check the predictions and measure each model, in one pass."""
+        losses = np.zeros(self.d)
+        return self._summary(losses, [core.add_losses(*block, losses) for block in self.blocks()])
+
+    def summarise_rays(self) -> tuple[Summary, Rays]:
+        """Also measure the segments from the best model, which is known only at the end.
+
+        Each block is measured from the leader so far. Only the rows before the last change of
+        leader are read again, so a clear winner costs one pass and the worst case two.
+        """
+        sums = np.zeros((3, self.d))
+        done = since = min(self.n, max(_LEAST_BLOCK_ROWS, self.n // 32))
+        ranges = [core.add_losses(*block, sums[0]) for block in self.blocks(last=done)]
+        leader = int(sums[0].argmin())
+        for predictions, y in self.blocks(first=done):
+            ranges.append(core.add_star_sums(predictions, y, leader, sums))
+            done += len(y)
+            if (best := int(sums[0].argmin())) != leader:
+                leader, since, sums[1:] = best, done, 0
+        summary = self._summary(sums[0], ranges)
+        if summary.best != leader:  # Dividing by n can turn a near tie into a tie.
+            leader, since, sums[1:] = summary.best, done, 0
+        for block in self.blocks(last=since):
+            core.add_star_sums(*block, leader, sums)
+        return summary, Rays(sums[1] / self.n, sums[2] / self.n)
+
+    def risk_gradient(self, weights: Floats) -> Floats:
+        """The gradient of a mixture's empirical risk, up to a constant that the simplex ignores."""
+        products = np.zeros(self.d)
+        for block in self.blocks():
+            core.add_residual_products(*block, weights, products)
+        return products * (2 / self.n)
+
+    def differences(self, rows: slice, models: NDArray[np.intp], origin: int) -> Floats:
+        """Some models' predictions less one model's, which removes what they have in common."""
+        block = self.predictions[rows]
+        chosen: Floats = block[:, models].astype(np.float64, copy=False)
+        chosen -= block[:, [origin]]
+        return chosen
+
+    def gram(self, models: NDArray[np.intp], origin: int) -> Floats:
+        """The mean products of those differences."""
+        gram = np.zeros((len(models), len(models)))
+        # Taller blocks than usual, so that the products outweigh adding them up.
+        for rows in row_slices(self.n, min(len(models), 128)):
+            block = self.differences(rows, models, origin)
+            gram += block.T @ block
+        return gram / self.n
+
+    def _summary(self, losses: Floats, ranges: list[Interval]) -> Summary:
+        lows, highs = zip(*ranges, strict=True)
+        low, high = min(lows), max(highs)
+        least, greatest = allowed_values(self.limits)
+        if math.isnan(losses.max()) or not least <= low <= high <= greatest:
+            check_values("predictions", self.predictions, self.limits)
+        values = min(low, float(self.y.min())), max(high, float(self.y.max()))
+        if 0 < (spread := values[1] - values[0]) < SMALLEST_SPREAD:
+            raise ValueError(
+                f"predictions and y span only {spread:g}, less than {SMALLEST_SPREAD:g}; "
+                "rescale them"
+            )
+        return Summary(losses / self.n, self.limits or (low, high), self.limits or values)
