@@ -37,10 +37,10 @@ struct Mixture {
 // losses[j] += sum of (g_j - y)^2.
 PACBANDIT_KERNEL(add_losses, Range(const Sample&, double* losses))
 
-// The same; and with c the model `centre`, distances[j] += sum of (g_j - c)^2 and
-// alignments[j] += sum of (g_j - c)(y - c).
-PACBANDIT_KERNEL(add_star_sums, Range(const Sample&, std::size_t centre, double* losses,
-                                      double* distances, double* alignments))
+// With c the model `centre`, distances[j] += sum of (g_j - c)^2 and alignments[j] += sum of
+// (g_j - c)(y - c). Unless `losses` is null, does add_losses too; else the range is empty.
+PACBANDIT_KERNEL(add_rays, Range(const Sample&, std::size_t centre, double* distances,
+                                 double* alignments, double* losses))
 
 // products[j] += sum of (g_j - y)(g_w - y), where g_w is the mixture with the given weights.
 PACBANDIT_KERNEL(add_residual_products,

@@ -4,16 +4,42 @@
 namespace pacbandit::aggregation::PACBANDIT_ISA {
 namespace {
 
-// A weight below exp of this is 0, which keeps subnormal numbers out. Its score is not lost.
-constexpr double kLeastExponent = -650.0;
 constexpr double kLeastNormal = std::numeric_limits<double>::min();
+
+// 2^x for x <= 0, in two thirds of the operations of the general exp. Below 2^-900 it is 0, which
+// keeps subnormal numbers out; the model's score is not lost.
+PACBANDIT_INLINE Doubles weight_of(Doubles x) {
+  // The interpolant of 2^f at the Chebyshev points of [-1/2, 1/2]: its error is below 3e-16.
+  constexpr std::array<double, 11> kTerms = {1.0,
+                                             0.69314718055995,
+                                             0.24022650695910097,
+                                             0.05550410866444772,
+                                             0.009618129107606888,
+                                             0.0013333558230164974,
+                                             0.0001540353044173605,
+                                             1.5252657260200837e-05,
+                                             1.321544258792169e-06,
+                                             1.0208690299958306e-07,
+                                             7.072585949269223e-09};
+  const Doubles rounded = x + detail::kRounder;
+  const Doubles f = x - (rounded - detail::kRounder);
+  const Doubles f2 = f * f;
+  Doubles even = kTerms[10] * f2 + kTerms[8];
+  Doubles odd = kTerms[9] * f2 + kTerms[7];
+  for (std::size_t power = 6; power > 0; power -= 2) {
+    even = even * f2 + kTerms[power];
+    odd = odd * f2 + kTerms[power - 1];
+  }
+  const Doubles fraction = (even * f2 + odd * f) + kTerms[0];
+  return x > -900.0 ? from_bits(to_bits(fraction) + (to_bits(rounded) << 52)) : Doubles{};
+}
 
 // Weights proportional to exp(-rate * cumulative loss).
 class ExponentialRule {
  public:
   ExponentialRule(const Mixture& mixture, std::size_t models)
       : linearised_(mixture.rule == Rule::kExponentiatedGradient),
-        rate_(mixture.rate),
+        binary_rate_(min(mixture.rate * detail::kLog2OfE, std::numeric_limits<double>::max())),
         scores_(models, mixture.scores, kInfinity) {}
 
   // Replaces the weights by the next ones, not yet normalised, and returns their sum.
@@ -25,11 +51,9 @@ class ExponentialRule {
     } else {
       least = add_to_scores([&](std::size_t k) { return row.residuals(k) * row.residuals(k); });
     }
-    return ordered_sum(weights.size(), [&, rate = rate_](std::size_t k) {
+    return ordered_sum(weights.size(), [&, rate = binary_rate_](std::size_t k) {
       scores_[k] -= least;
-      const Doubles exponent = -rate * scores_[k];
-      const Doubles weight = exp_in_range(max(exponent, broadcast(kLeastExponent)));
-      return weights[k] = exponent > kLeastExponent ? weight : Doubles{};
+      return weights[k] = weight_of(-rate * scores_[k]);
     });
   }
 
@@ -45,7 +69,7 @@ class ExponentialRule {
   }
 
   bool linearised_;
-  double rate_;
+  double binary_rate_;
   PerModel scores_;
 };
 

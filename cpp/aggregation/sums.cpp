@@ -4,58 +4,97 @@ namespace pacbandit::aggregation::PACBANDIT_ISA {
 namespace {
 
 // The sums of a vector of models stay in registers over this many rows.
-constexpr std::size_t kTileRows = 8;
+constexpr std::size_t kTileRows = 4;
 
-// Calls add(sums, row, k) for each row and vector k, where `sums` are that vector's totals.
-template <std::size_t kSums, class Add>
-Range add_by_tiles(const Sample& sample, const std::array<double*, kSums>& out, Add add) {
-  const std::size_t vectors = (sample.models + kLanes - 1) / kLanes;
-  std::vector<std::array<Doubles, kSums>> totals(vectors);
-  Range range{kInfinity, -kInfinity};
-  for_each_part(sample, [&](const Sample part) {
-    Doubles low = broadcast(range.low);
-    Doubles high = broadcast(range.high);
-    for (std::size_t first = 0; first < part.rows; first += kTileRows) {
-      const std::size_t last = std::min(first + kTileRows, part.rows);
-      // A tile is read by columns, which hides from the CPU that the next one follows it.
-      const double* ahead = row_of(part, last + kTileRows < part.rows ? last : first).predictions;
-      for (std::size_t k = 0; k < vectors; ++k) {
-        std::array<Doubles, kSums> sums = totals[k];
-        for (std::size_t i = first; i < last; ++i, ahead += kLanes) {
-          __builtin_prefetch(ahead);
-          const Row row = row_of(part, i);
-          low = min(low, row.at(k));
-          high = max(high, row.at(k));
-          add(sums, row, k);
-        }
-        totals[k] = sums;
-      }
+// What one example adds to the sums. Only a pass that takes the losses needs the range.
+template <bool kWithRays, bool kWithLosses>
+struct Terms {
+  static constexpr std::size_t kSums = 2 * kWithRays + kWithLosses;
+  double y;
+  double centre;
+
+  PACBANDIT_INLINE void add(Doubles g, std::array<Doubles, kSums>& sums, Doubles& low,
+                            Doubles& high) const {
+    if constexpr (kWithRays) {
+      sums[0] += (g - centre) * (g - centre);
+      sums[1] += (g - centre) * (y - centre);
     }
-    range = {min_lanes(low), max_lanes(high)};
-  });
-  for (std::size_t j = 0; j < sample.models; ++j) {
-    for (std::size_t s = 0; s < kSums; ++s) out[s][j] += totals[j / kLanes][s][j % kLanes];
+    if constexpr (kWithLosses) {
+      sums[kSums - 1] += (g - y) * (g - y);
+      low = min(low, g);
+      high = max(high, g);
+    }
   }
-  return range;
+};
+
+template <class Term>
+class ColumnSums {
+ public:
+  explicit ColumnSums(std::size_t models) : totals_((models + kLanes - 1) / kLanes) {}
+
+  template <std::size_t kRows>
+  PACBANDIT_INLINE void add_tile(const Sample& part, std::size_t first, std::size_t centre) {
+    std::array<Term, kRows> terms;
+    for (std::size_t i = 0; i < kRows; ++i) {
+      const Row row = row_of(part, first + i);
+      terms[i] = {row.y, row.predictions[centre]};
+    }
+    // A tile is read by columns, which hides from the CPU that later ones follow it.
+    const bool has_more = first + 6 * kRows < part.rows;
+    const double* ahead = row_of(part, has_more ? first + 3 * kRows : first).predictions;
+    const double* column = row_of(part, first).predictions;
+    Doubles low = low_;
+    Doubles high = high_;
+    for (auto& total : totals_) {
+      std::array<Doubles, Term::kSums> sums;
+      for (std::size_t s = 0; s < Term::kSums; ++s) sums[s] = total[s];
+      for (std::size_t i = 0; i < kRows; ++i, ahead += kLanes) {
+        __builtin_prefetch(ahead);
+        terms[i].add(load(column + i * part.models), sums, low, high);
+      }
+      for (std::size_t s = 0; s < Term::kSums; ++s) total[s] = sums[s];
+      column += kLanes;
+    }
+    low_ = low;
+    high_ = high;
+  }
+
+  double total(std::size_t s, std::size_t j) const { return totals_[j / kLanes][s][j % kLanes]; }
+  Range range() const { return {min_lanes(low_), max_lanes(high_)}; }
+
+ private:
+  std::vector<std::array<Doubles, Term::kSums>> totals_;
+  Doubles low_ = broadcast(kInfinity);
+  Doubles high_ = broadcast(-kInfinity);
+};
+
+template <class Term>
+Range add_sums(const Sample& sample, std::size_t centre,
+               const std::array<double*, Term::kSums>& out) {
+  ColumnSums<Term> sums(sample.models);
+  for_each_part(sample, [&](const Sample part) {
+    std::size_t i = 0;
+    for (; i + kTileRows <= part.rows; i += kTileRows)
+      sums.template add_tile<kTileRows>(part, i, centre);
+    for (; i < part.rows; ++i) sums.template add_tile<1>(part, i, centre);
+  });
+  for (std::size_t s = 0; s < Term::kSums; ++s) {
+    for (std::size_t j = 0; j < sample.models; ++j) out[s][j] += sums.total(s, j);
+  }
+  return sums.range();
 }
 
 }  // namespace
 
 Range add_losses(const Sample& sample, double* losses) {
-  return add_by_tiles<1>(sample, {losses}, [](auto& sums, const Row& row, std::size_t k) {
-    sums[0] += row.residuals(k) * row.residuals(k);
-  });
+  return add_sums<Terms<false, true>>(sample, 0, {losses});
 }
 
-Range add_star_sums(const Sample& sample, std::size_t centre, double* losses, double* distances,
-                    double* alignments) {
-  const auto add = [centre](auto& sums, const Row& row, std::size_t k) {
-    const Doubles ray = row.at(k) - row.predictions[centre];
-    sums[0] += row.residuals(k) * row.residuals(k);
-    sums[1] += ray * ray;
-    sums[2] += ray * (row.y - row.predictions[centre]);
-  };
-  return add_by_tiles<3>(sample, {losses, distances, alignments}, add);
+Range add_rays(const Sample& sample, std::size_t centre, double* distances, double* alignments,
+               double* losses) {
+  if (losses == nullptr)
+    return add_sums<Terms<true, false>>(sample, centre, {distances, alignments});
+  return add_sums<Terms<true, true>>(sample, centre, {distances, alignments, losses});
 }
 
 void add_residual_products(const Sample& sample, const double* weights, double* products) {

@@ -32,14 +32,15 @@ std::pair<double, double> add_losses(const Array<>& predictions, const Array<>& 
   return {range.low, range.high};
 }
 
-std::pair<double, double> add_star_sums(const Array<>& predictions, const Array<>& y,
-                                        std::size_t centre, const py::array& sums) {
+std::pair<double, double> add_rays(const Array<>& predictions, const Array<>& y, std::size_t centre,
+                                   const py::array& rays, const std::optional<py::array>& losses) {
   const Sample sample = sample_of(predictions, y);
   const std::size_t d = sample.models;
   require(centre < d, "centre must be a model");
-  double* out = output(sums, 3 * d);
+  double* distances = output(rays, 2 * d);
+  double* out = losses ? output(*losses, d) : nullptr;
   const py::gil_scoped_release release;
-  const auto range = aggregation::add_star_sums(sample, centre, out, out + d, out + 2 * d);
+  const auto range = aggregation::add_rays(sample, centre, distances, distances + d, out);
   return {range.low, range.high};
 }
 
@@ -74,7 +75,7 @@ void bind_aggregation(py::module_ module) {
   module.attr("EXPONENTIATED_GRADIENT") = static_cast<int>(Rule::kExponentiatedGradient);
   module.attr("MLPOL") = static_cast<int>(Rule::kMlPol);
   module.def("add_losses", &aggregation_bindings::add_losses);
-  module.def("add_star_sums", &aggregation_bindings::add_star_sums);
+  module.def("add_rays", &aggregation_bindings::add_rays);
   module.def("add_residual_products", &aggregation_bindings::add_residual_products);
   module.def("play", &aggregation_bindings::play);
 }

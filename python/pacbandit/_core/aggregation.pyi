@@ -5,8 +5,8 @@ EXPONENTIATED_GRADIENT: int
 MLPOL: int
 
 def add_losses(predictions: Floats, y: Floats, losses: Floats, /) -> tuple[float, float]: ...
-def add_star_sums(
-    predictions: Floats, y: Floats, centre: int, sums: Floats, /
+def add_rays(
+    predictions: Floats, y: Floats, centre: int, rays: Floats, losses: Floats | None, /
 ) -> tuple[float, float]: ...
 def add_residual_products(
     predictions: Floats, y: Floats, weights: Floats, products: Floats, /

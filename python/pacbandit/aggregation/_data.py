@@ -2,14 +2,14 @@
 
 import math
 import numbers
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pacbandit._core import aggregation as core
-from pacbandit._validation import Floats, as_floats, as_interval, as_number, as_numeric, check_range
+from pacbandit._validation import Floats, as_interval, as_number, as_numeric, check_range
 
 Interval: TypeAlias = tuple[float, float]
 Bound: TypeAlias = float | Interval | None
@@ -21,6 +21,7 @@ SMALLEST_SPREAD = 1e-100
 
 BLOCK_VALUES = 2**17  # What is converted to float64, or passed to a kernel, at one time.
 _LEAST_BLOCK_ROWS = 32
+_MOST_LEADERS = 8  # Each costs 2d values.
 
 
 def as_limits(bound: Bound) -> Interval | None:
@@ -50,6 +51,11 @@ def allowed_values(limits: Interval | None) -> Interval:
     return limits or (-LARGEST_VALUE, LARGEST_VALUE)
 
 
+def _within(observed: Interval, limits: Interval | None) -> bool:
+    low, high = allowed_values(limits)
+    return low <= observed[0] <= observed[1] <= high
+
+
 def check_values(name: str, values: NDArray[Any], limits: Interval | None) -> None:
     """Refuse NaN, infinities and values beyond the limits."""
     low, high = allowed_values(limits)
@@ -68,6 +74,15 @@ def column_names(predictions: object) -> Names:
     return None if columns is None else tuple(map(str, columns))
 
 
+def _row_names(row: object, names: Names) -> Names:
+    """The labels of a pandas row, if they are the models' names in some order."""
+    index = getattr(row, "index", None)
+    if not names or index is None or callable(index):
+        return None
+    labels = tuple(map(str, index))
+    return labels if sorted(labels) == sorted(names) else None
+
+
 def as_new_predictions(
     predictions: ArrayLike, n_models: int, names: Names, limits: Interval | None
 ) -> NDArray[Any]:
@@ -77,7 +92,7 @@ def as_new_predictions(
         raise ValueError(
             f"predictions must have shape ({n_models},) or (m, {n_models}), got {array.shape}"
         )
-    given = column_names(predictions)
+    given = column_names(predictions) or _row_names(predictions, names)
     if names and given and given != names:
         j = next(j for j in range(n_models) if given[j] != names[j])
         raise ValueError(f"column {j} of predictions must be {names[j]!r}, got {given[j]!r}")
@@ -111,6 +126,13 @@ class Summary(NamedTuple):
         """The first model of least empirical risk."""
         return int(self.risks.argmin())
 
+    @property
+    def best_weights(self) -> Floats:
+        """New weights that are all on that model."""
+        weights = np.zeros(len(self.risks))
+        weights[self.best] = 1
+        return weights
+
 
 class Rays(NamedTuple):
     """Means over the examples, along the segments from the best model c to each model g."""
@@ -137,49 +159,78 @@ class Data:
                 "predictions must have shape (examples, models), with at least one of each, "
                 f"got {self.predictions.shape}"
             )
-        self.n, self.d = self.predictions.shape
-        self.y = as_floats("y", y, ndim=1)
-        if len(self.y) != self.n:
-            raise ValueError(f"predictions has {self.n} rows, but y has {len(self.y)} values")
-        check_values("y", self.y, self.limits if bounded_y else None)
+        self._known: Summary | None = None
+        self.n: int = self.predictions.shape[0]
+        self.d: int = self.predictions.shape[1]
+        targets = as_numeric("y", y)
+        if targets.shape != (self.n,):
+            raise ValueError(
+                f"y must have shape ({self.n},), one value per row of predictions, "
+                f"got {targets.shape}"
+            )
+        self.y = float_rows(targets, slice(None))
+        self._y_range = float(self.y.min()), float(self.y.max())
+        y_limits = self.limits if bounded_y else None
+        if not _within(self._y_range, y_limits):
+            check_values("y", self.y, y_limits)
 
-    def blocks(self, first: int = 0, last: int | None = None) -> Iterator[tuple[Floats, Floats]]:
-        """The predictions and targets of consecutive blocks of rows."""
-        for rows in row_slices(self.n if last is None else last, self.d, first):
-            yield float_rows(self.predictions, rows), self.y[rows]
+    def block(self, rows: slice) -> tuple[Floats, Floats]:
+        """The predictions and targets of some rows, as a kernel takes them."""
+        return float_rows(self.predictions, rows), self.y[rows]
 
-    def summarise(self) -> Summary:
-        """Check the predictions and measure each model, in one pass."""
-        losses = np.zeros(self.d)
-        return self._summary(losses, [core.add_losses(*block, losses) for block in self.blocks()])
+    def summarise(self, visit: Callable[[slice, Floats, Floats], None] | None = None) -> Summary:
+        """Check the predictions and measure each model, unless that has been done.
+
+        ``visit(rows, predictions, y)`` gets each block first, so that two passes share one read.
+        """
+        losses, ranges = np.zeros(self.d), []
+        for rows in row_slices(self.n, self.d):
+            block = self.block(rows)
+            if visit:
+                visit(rows, *block)
+            if self._known is None:
+                ranges.append(core.add_losses(*block, losses))
+        self._known = self._known or self._summary(losses, ranges)
+        return self._known
+
+    def value_range(self) -> Interval:
+        """The stated limits, or else the range of predictions and targets, which takes a pass."""
+        return self.limits or self.summarise().value_range
 
     def summarise_rays(self) -> tuple[Summary, Rays]:
         """Also measure the segments from the best model, which is known only at the end.
 
-        Each block is measured from the leader so far. Only the rows before the last change of
-        leader are read again, so a clear winner costs one pass and the worst case two.
+        Each block is measured from the leader so far, and read again only if another model wins.
+        So a clear winner costs one pass, and the worst case two.
         """
-        sums = np.zeros((3, self.d))
-        done = since = min(self.n, max(_LEAST_BLOCK_ROWS, self.n // 32))
-        ranges = [core.add_losses(*block, sums[0]) for block in self.blocks(last=done)]
-        leader = int(sums[0].argmin())
-        for predictions, y in self.blocks(first=done):
-            ranges.append(core.add_star_sums(predictions, y, leader, sums))
-            done += len(y)
-            if (best := int(sums[0].argmin())) != leader:
-                leader, since, sums[1:] = best, done, 0
-        summary = self._summary(sums[0], ranges)
-        if summary.best != leader:  # Dividing by n can turn a near tie into a tie.
-            leader, since, sums[1:] = summary.best, done, 0
-        for block in self.blocks(last=since):
-            core.add_star_sums(*block, leader, sums)
-        return summary, Rays(sums[1] / self.n, sums[2] / self.n)
+        losses = np.zeros(self.d)
+        opening = slice(0, min(self.n, _LEAST_BLOCK_ROWS + BLOCK_VALUES // 8 // self.d))
+        ranges = [core.add_losses(*self.block(opening), losses)]
+        sums: dict[int, Floats] = {}
+        centres: list[tuple[slice, int | None]] = [(opening, None)]
+        for rows in row_slices(self.n, self.d, opening.stop):
+            leader = int(losses.argmin())
+            if leader not in sums and len(sums) < _MOST_LEADERS:
+                sums[leader] = np.zeros((2, self.d))
+            if leader in sums:
+                ranges.append(core.add_rays(*self.block(rows), leader, sums[leader], losses))
+            else:
+                ranges.append(core.add_losses(*self.block(rows), losses))
+            centres.append((rows, leader if leader in sums else None))
+        summary = self._summary(losses, ranges)
+        best = summary.best
+        rays = sums[best] if best in sums else np.zeros((2, self.d))
+        for rows, centre in reversed(centres):  # The last rows are still in the cache.
+            if centre != best:
+                core.add_rays(*self.block(rows), best, rays, None)
+        rays /= self.n
+        return summary, Rays(rays[0], rays[1])
 
     def risk_gradient(self, weights: Floats) -> Floats:
         """The gradient of a mixture's empirical risk, up to a constant that the simplex ignores."""
         products = np.zeros(self.d)
-        for block in self.blocks():
-            core.add_residual_products(*block, weights, products)
+        for rows in row_slices(self.n, self.d):
+            core.add_residual_products(*self.block(rows), weights, products)
         return products * (2 / self.n)
 
     def differences(self, rows: slice, models: NDArray[np.intp], origin: int) -> Floats:
@@ -201,10 +252,9 @@ class Data:
     def _summary(self, losses: Floats, ranges: list[Interval]) -> Summary:
         lows, highs = zip(*ranges, strict=True)
         low, high = min(lows), max(highs)
-        least, greatest = allowed_values(self.limits)
-        if math.isnan(losses.max()) or not least <= low <= high <= greatest:
+        if math.isnan(losses.max()) or not _within((low, high), self.limits):
             check_values("predictions", self.predictions, self.limits)
-        values = min(low, float(self.y.min())), max(high, float(self.y.max()))
+        values = min(low, self._y_range[0]), max(high, self._y_range[1])
         if 0 < (spread := values[1] - values[0]) < SMALLEST_SPREAD:
             raise ValueError(
                 f"predictions and y span only {spread:g}, less than {SMALLEST_SPREAD:g}; "

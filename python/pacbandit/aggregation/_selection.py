@@ -38,9 +38,7 @@ def best_single(predictions: ArrayLike, y: ArrayLike, *, bound: Bound = None) ->
     """
     data = Data(predictions, y, bound)
     summary = data.summarise()
-    weights = np.zeros(data.d)
-    weights[summary.best] = 1
-    return linear_aggregate("best_single", data, summary, weights)
+    return linear_aggregate("best_single", data, summary, summary.best_weights)
 
 
 def star(predictions: ArrayLike, y: ArrayLike, *, bound: Bound = None) -> LinearAggregate:
@@ -79,9 +77,8 @@ def star(predictions: ArrayLike, y: ArrayLike, *, bound: Bound = None) -> Linear
     np.divide(rays.alignments, rays.distances, out=shares, where=rays.distances > 0)
     shares = shares.clip(0, 0.5)
     partner = (shares * (2 * rays.alignments - shares * rays.distances)).argmax()
-    weights = np.zeros(data.d)
+    weights = summary.best_weights * (1 - shares[partner])
     weights[partner] += shares[partner]
-    weights[summary.best] = 1 - shares[partner]
     guarantee = star_bound(data.n, data.d, half_width(data.limits)) if data.limits else None
     return linear_aggregate("star", data, summary, weights, excess_risk_bound=guarantee)
 

@@ -136,7 +136,7 @@ def _descend(
         stopping.steps -= 1
         settled = _move(face, weights, gradient)
         gradient = slope + 2 * (gram @ (weights - start))
-    return weights / weights.sum()
+    return weights / float(weights.sum())
 
 
 def minimise_on_simplex(
@@ -150,16 +150,15 @@ def minimise_on_simplex(
     """Minimise the empirical risk of a mixture of the allowed models, plus ``penalties @ w``."""
     tolerance = stopping.rtol * float(summary.risks.min())
     face, support = _Face(), np.array([summary.best])
-    weights = np.zeros(data.d)
-    weights[support] = 1
+    weights = summary.best_weights
     least_value, patience = np.inf, _PATIENCE
     while True:
         risk_gradient = data.risk_gradient(weights)
         gradient = risk_gradient + penalties
         gains = np.where(allowed, weights @ gradient - gradient, -np.inf)
         gap = max(float(gains.max()), 0.0)  # Frank and Wolfe's duality gap.
-        value = weights @ (risk_gradient / 2 + penalties)
-        patience -= bool(value >= least_value)
+        value = float(weights @ (risk_gradient / 2 + penalties))
+        patience -= value >= least_value
         least_value = min(value, least_value)
         if gap <= tolerance or not stopping.steps or not patience:
             return Solution(weights, gap, tolerance)

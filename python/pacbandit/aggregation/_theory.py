@@ -55,8 +55,8 @@ def gradient_regret(rounds: int, d: int, radius: float, rate: float) -> float:
 
 
 def best_gradient_rate(rounds: int, d: int, radius: float) -> float:
-    """The rate that minimises ``gradient_regret``."""
-    return math.sqrt(math.log(d) / (8 * rounds)) / radius**2
+    """The rate that minimises ``gradient_regret``. Any rate suits a single model."""
+    return math.sqrt(math.log(max(d, 2)) / (8 * rounds)) / radius**2
 
 
 def minimax_rate(problem: str, n: int, d: int) -> float:
