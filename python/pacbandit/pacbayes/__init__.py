@@ -1,0 +1,73 @@
+"""PAC-Bayes: Gibbs posteriors, risk bounds, and the posteriors that minimise them.
+
+Start with `certify`, which turns a matrix of losses into weights and a bound on their true risk.
+"""
+
+from pacbandit.pacbayes._bounds import (
+    bernstein_bound,
+    catoni_bound,
+    catoni_linear_bound,
+    catoni_localised_bound,
+    entropy_bound,
+    lambda_bound,
+    mcallester_bound,
+    monte_carlo_bound,
+    seeger_bound,
+    seeger_relaxed_bound,
+    tandem_bound,
+    union_bound,
+    zhang_bound,
+)
+from pacbandit.pacbayes._certificate import Certificate
+from pacbandit.pacbayes._certify import certify
+from pacbandit.pacbayes._chaining import chaining_bound, nested_partitions
+from pacbandit.pacbayes._compare import Comparison, compare
+from pacbandit.pacbayes._kernels import (
+    bernoulli_kl,
+    gaussian_kl,
+    gibbs,
+    kl,
+    kl_inverse,
+    log_gibbs,
+    logsumexp,
+)
+from pacbandit.pacbayes._relative import (
+    certify_difference,
+    relative_bound,
+    relative_localised_bound,
+)
+from pacbandit.pacbayes._temperature import TemperatureSelection, select_temperature
+
+__all__ = [
+    "Certificate",
+    "Comparison",
+    "TemperatureSelection",
+    "bernoulli_kl",
+    "bernstein_bound",
+    "catoni_bound",
+    "catoni_linear_bound",
+    "catoni_localised_bound",
+    "certify",
+    "certify_difference",
+    "chaining_bound",
+    "compare",
+    "entropy_bound",
+    "gaussian_kl",
+    "gibbs",
+    "kl",
+    "kl_inverse",
+    "lambda_bound",
+    "log_gibbs",
+    "logsumexp",
+    "mcallester_bound",
+    "monte_carlo_bound",
+    "nested_partitions",
+    "relative_bound",
+    "relative_localised_bound",
+    "seeger_bound",
+    "seeger_relaxed_bound",
+    "select_temperature",
+    "tandem_bound",
+    "union_bound",
+    "zhang_bound",
+]

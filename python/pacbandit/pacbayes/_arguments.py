@@ -1,0 +1,82 @@
+"""Checks and conversions that the PAC-Bayes functions share."""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pacbandit._validation import Floats, as_floats, as_numeric
+
+# A float for scalar arguments, else an array. Left open so that callers need no casts.
+Values: TypeAlias = Any
+
+
+def scalar_or_array(values: ArrayLike) -> Values:
+    """A float in place of an array without axes."""
+    array = np.asarray(values)
+    return float(array) if array.ndim == 0 else array
+
+
+def common_shape(**arrays: Floats) -> tuple[int, ...]:
+    """The shape that the named arrays broadcast to."""
+    try:
+        return np.broadcast(*arrays.values()).shape
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise ValueError(f"these shapes do not broadcast together: {shapes}") from None
+
+
+def as_axis(axis: object, ndim: int) -> int:
+    """An axis of an array with ``ndim`` of them, counted from 0."""
+    if isinstance(axis, bool) or not isinstance(axis, int | np.integer):
+        raise TypeError(f"axis must be an integer, got {axis!r}")
+    if not -ndim <= axis < ndim:
+        raise ValueError(f"axis {axis} does not exist in a {ndim}-dimensional array")
+    return int(axis) % ndim
+
+
+def as_probabilities(name: str, value: ArrayLike) -> Floats:
+    """Values in [0, 1]."""
+    return as_floats(name, value, low=0, high=1)
+
+
+def as_nonnegative(name: str, value: ArrayLike) -> Floats:
+    """Values in [0, ∞]."""
+    return as_floats(name, value, low=0, finite=False)
+
+
+def as_positive(name: str, value: ArrayLike) -> Floats:
+    """Finite values above 0."""
+    array = as_floats(name, value)
+    if array.size and array.min() <= 0:
+        raise ValueError(f"{name} must be greater than 0, got {array.min()}")
+    return array
+
+
+def as_distribution(name: str, value: ArrayLike, axis: int = -1) -> Floats:
+    """Weights that sum to 1 along an axis. What rounding explains is divided out."""
+    given = as_numeric(name, value)
+    weights = as_floats(name, given, low=0)
+    if weights.ndim == 0:
+        raise ValueError(f"{name} must be an array of probabilities, got the scalar {weights}")
+    with np.errstate(over="ignore"):
+        totals = weights.sum(axis=axis, keepdims=True)
+    errors = np.abs(totals - 1)
+    worst = errors.max(initial=0)
+    coarse = given.dtype.kind == "f" and given.itemsize < 8
+    if worst > (math.sqrt(np.finfo(given.dtype).eps) if coarse else 1e-6):
+        raise ValueError(f"{name} must sum to 1, but sums to {totals.flat[errors.argmax()]:.10g}")
+    return weights / totals if worst > 1e-14 else weights
+
+
+def as_weights(name: str, value: ArrayLike | None, size: int) -> Floats:
+    """One distribution over ``size`` hypotheses; ``None`` is the uniform one."""
+    if value is None:
+        return np.full(size, 1 / size)
+    array = as_numeric(name, value)
+    if array.shape != (size,):
+        raise ValueError(
+            f"{name} must have one weight for each of {size} hypotheses, got shape {array.shape}"
+        )
+    return as_distribution(name, array)

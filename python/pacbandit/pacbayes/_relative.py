@@ -1,0 +1,220 @@
+"""Bounds on the difference between the true risks of two posteriors."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pacbandit._validation import Floats, as_delta, as_floats
+from pacbandit.pacbayes import _formulas as formulas
+from pacbandit.pacbayes._arguments import (
+    Values,
+    as_nonnegative,
+    as_positive,
+    as_probabilities,
+    as_weights,
+)
+from pacbandit.pacbayes._bounds import evaluate
+from pacbandit.pacbayes._certify import as_candidates, temperature_grid
+from pacbandit.pacbayes._kernels import kl, log_gibbs, logsumexp
+from pacbandit.pacbayes._losses import SUM_ERROR, LossMatrix
+
+
+def relative_bound(
+    difference: ArrayLike,
+    kl: ArrayLike,
+    n: ArrayLike,
+    *,
+    inverse_temperature: ArrayLike,
+    distance: ArrayLike | None = None,
+    true_distance: ArrayLike | None = None,
+    delta: float = 0.05,
+) -> Values:
+    """Bound R(ρ₂) − R(ρ₁), the difference between two true Gibbs risks.
+
+    Parameters
+    ----------
+    difference : float or array_like
+        The empirical difference r(ρ₂) − r(ρ₁), in [−1, 1].
+    kl : float or array_like
+        The sum of the two posteriors' divergences from their priors.
+    n, delta
+        As in `mcallester_bound`.
+    inverse_temperature : float or array_like
+        λ > 0, fixed before the data.
+    distance, true_distance : float or array_like
+        The mean squared difference between the losses of a draw from each posterior: either on
+        the examples, or under the true distribution. Give exactly one.
+
+    Returns
+    -------
+    float or ndarray
+        Negative if ρ₂ is provably better.
+
+    Examples
+    --------
+    >>> from pacbandit import pacbayes
+    >>> round(pacbayes.relative_bound(-0.04, 2, 1000, inverse_temperature=400, distance=0.05), 4)
+    -0.0073
+    """
+
+    def with_true_distance(
+        difference: Floats, kl: Floats, n: Floats, delta: float, lam: Floats, distance: Floats
+    ) -> Values:
+        return formulas.add_up(difference, formulas.bernstein_width(distance, kl, n, delta, lam))
+
+    options = {"inverse_temperature": as_positive("inverse_temperature", inverse_temperature)}
+    if distance is not None and true_distance is None:
+        options["distance"] = as_probabilities("distance", distance)
+    elif true_distance is not None and distance is None:
+        options["true_distance"] = as_probabilities("true_distance", true_distance)
+    else:
+        raise TypeError("give exactly one of distance and true_distance")
+    formula = with_true_distance if distance is None else formulas.relative
+    return evaluate(formula, _as_difference(difference), kl, n, delta, options)
+
+
+def relative_localised_bound(
+    difference: ArrayLike,
+    kl: ArrayLike,
+    n: ArrayLike,
+    *,
+    inverse_temperature: ArrayLike,
+    distance: ArrayLike,
+    complexity: ArrayLike,
+    delta: float = 0.05,
+) -> Values:
+    """Bound R(ρ₂) − R(ρ₁) with priors that are Gibbs posteriors at some λ₁, λ₂ in (0, 0.19 n].
+
+    For a finite class, `certify_difference` computes the arguments from the losses.
+
+    Parameters
+    ----------
+    difference, n, inverse_temperature, distance, delta
+        As in `relative_bound`. λ₁ and λ₂ too are fixed before the data.
+    kl : float or array_like
+        The sum over k = 1, 2 of KL(ρₖ ‖ πₖ), where πₖ is ``gibbs(risks, λₖ)``.
+    complexity : float or array_like
+        The sum over k of log E exp(4 λₖ² D(g, ρₖ) / n), for g drawn from πₖ, where D is the
+        empirical distance.
+
+    Returns
+    -------
+    float or ndarray
+
+    Examples
+    --------
+    >>> from pacbandit import pacbayes
+    >>> options = dict(inverse_temperature=3000, distance=0.05, complexity=4)
+    >>> round(pacbayes.relative_localised_bound(-0.04, 0, 10_000, **options), 4)
+    -0.0194
+    """
+
+    def formula(
+        difference: Floats, kl: Floats, n: Floats, delta: float, *options: Floats
+    ) -> Values:
+        lam, distance, complexity = options
+        return formulas.relative_localised(difference, kl + complexity, n, delta, lam, distance)
+
+    options = {
+        "inverse_temperature": as_positive("inverse_temperature", inverse_temperature),
+        "distance": as_probabilities("distance", distance),
+        "complexity": as_nonnegative("complexity", complexity),
+    }
+    return evaluate(formula, _as_difference(difference), kl, n, delta, options)
+
+
+def certify_difference(
+    losses: ArrayLike,
+    posterior: ArrayLike,
+    reference: ArrayLike,
+    *,
+    prior: ArrayLike | None = None,
+    delta: float = 0.05,
+    inverse_temperature: ArrayLike | None = None,
+    localisation: ArrayLike | None = None,
+) -> float:
+    """Bound the true Gibbs risk of ``posterior`` less that of ``reference``.
+
+    Where the two make similar errors this is far tighter than a bound on each.
+
+    Parameters
+    ----------
+    losses, prior, delta
+        As in `certify`.
+    posterior, reference : array_like of shape (hypotheses,)
+        Two distributions, which may depend on the data.
+    inverse_temperature : float or sequence of float, optional
+        The values of λ to choose from, fixed before the data; by default a grid. They share
+        ``delta``.
+    localisation : float or pair of float, optional
+        Use the localised bound: measure ``posterior`` and ``reference`` from the Gibbs posteriors
+        at these inverse temperatures, in (0, 0.19 n] and fixed before the data.
+
+    Returns
+    -------
+    float
+        Negative if ``posterior`` is provably better.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from pacbandit import pacbayes
+    >>> losses = np.arange(1000)[:, None] < [300, 350]
+    >>> pacbayes.certify_difference(losses, [1, 0], [0, 1]) < 0
+    True
+    """
+    delta, matrix = as_delta(delta), LossMatrix(losses)
+    n, d = matrix.n, matrix.d
+    prior = as_weights("prior", prior, d)
+    pair = np.stack([as_weights("posterior", posterior, d), as_weights("reference", reference, d)])
+    if inverse_temperature is None:
+        inverse_temperature = temperature_grid(n, n, delta)
+    name = "inverse_temperature"
+    lams = as_candidates(name, as_positive(name, inverse_temperature))
+    local = None if localisation is None else _as_localisation(localisation, n)
+
+    distances = matrix.distances_from(pair)
+    difference = min(float(difference_above(*(pair @ matrix.risks))), 1.0)
+    if local is None:
+        formula, cost = formulas.relative, kl(pair, prior).sum()
+    else:
+        log_priors = log_gibbs(matrix.risks, local, prior=prior)
+        costs = _kl_from_logarithms(pair, log_priors) + complexity(log_priors, local, distances, n)
+        formula, cost = formulas.relative_localised, costs.sum()
+    options = {name: lams, "distance": pair[0] @ distances[1]}
+    bounds = evaluate(formula, np.array(difference), cost, n, delta / len(lams), options)
+    return float(bounds.min())
+
+
+def difference_above(risk: Values, other: Values) -> Values:
+    """The difference of two empirical risks, raised past the rounding of their sums."""
+    return risk * (1 + SUM_ERROR) - other * (1 - SUM_ERROR)
+
+
+def complexity(log_priors: Floats, lams: Floats, distances: Floats, n: int) -> Floats:
+    """For each row, log E exp(4 λ² distance / n) under the localised prior."""
+    exponents = log_priors + (4 * lams**2 / n)[:, np.newaxis] * distances
+    logarithms: Floats = np.maximum(logsumexp(exponents, axis=1), 0)
+    return logarithms
+
+
+def _kl_from_logarithms(posteriors: Floats, log_priors: Floats) -> Floats:
+    """Finite even where the weights of the localised prior underflow."""
+    used = posteriors > 0
+    terms = np.zeros(posteriors.shape)
+    terms[used] = posteriors[used] * (np.log(posteriors[used]) - log_priors[used])
+    divergences: Floats = np.maximum(terms.sum(axis=1), 0)
+    return divergences
+
+
+def _as_difference(value: ArrayLike) -> Floats:
+    return as_floats("difference", value, low=-1, high=1)
+
+
+def _as_localisation(value: ArrayLike, n: int) -> Floats:
+    lams = as_positive("localisation", value)
+    if lams.shape not in ((), (2,)):
+        raise ValueError(f"localisation must be a number or a pair, got shape {lams.shape}")
+    limit = formulas.LARGEST_LOCALISATION * n
+    if lams.max() > formulas.up(limit):
+        raise ValueError(f"localisation must be at most 0.19 n = {limit:.10g}, got {lams.max()}")
+    return np.broadcast_to(lams, 2)
