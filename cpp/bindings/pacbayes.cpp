@@ -41,6 +41,7 @@ Array<> reduce(const Array<>& first, const std::optional<Array<>>& second) {
   const Shape shape = shape_of(first);
   const Operand values{first.data(), false};
   const Operand other = operand(second, shape);
+  require(!kDivergence || second.has_value(), "expected a prior");
   Array<> result(static_cast<py::ssize_t>(shape.outer * shape.inner));
   double* out = result.mutable_data();
   {

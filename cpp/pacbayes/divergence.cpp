@@ -79,7 +79,7 @@ void map_pairs(Sequence first, Sequence second, std::size_t size, double* out) {
 }
 
 template <class Walk>
-Doubles kl_of(Walk walk, Operand posterior, Operand prior) {
+PACBANDIT_OUT_OF_LINE Doubles kl_of(Walk walk, Operand posterior, Operand prior) {
   Sum sum;
   walk.each([&](auto at) PACBANDIT_VISITOR {
     const Doubles x = at(posterior, 0.0);

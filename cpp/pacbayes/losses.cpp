@@ -81,7 +81,7 @@ void widen(const T* __restrict cells, std::size_t size, double* __restrict out) 
 
 bool add_column_sums(LossRows losses, double* sums, double* squares) {
   return with_cells(losses, [=](const auto* cells) {
-    constexpr std::size_t kRows = 8;
+    constexpr std::size_t kRows = sizeof *cells == 1 ? 8 : 4;
     const std::size_t columns = losses.columns;
     bool valid = true;
     std::size_t row = 0;

@@ -1,5 +1,6 @@
 // Runs a formula over every slice of an array, whichever axis the slices follow. The formula is
-// written once, against a walk: `each` visits vectors, and `fold` ends a reduction.
+// written once, against a walk: `each` visits its vectors, `part` picks a run of them, and `fold`
+// ends a reduction.
 #pragma once
 
 #include "numerics/simd.hpp"
@@ -8,19 +9,34 @@
 namespace pacbandit::pacbayes::PACBANDIT_ISA {
 
 #define PACBANDIT_VISITOR __attribute__((always_inline))
+#define PACBANDIT_OUT_OF_LINE __attribute__((noinline))
+
+// In place of an absent operand, so that the loops need not ask.
+struct Zeros {};
+
+PACBANDIT_INLINE Doubles plus(Doubles a, Doubles b) { return a + b; }
+
+// Out of line: the ends of slices are rare, and inlining them bloats every loop.
+PACBANDIT_OUT_OF_LINE inline Doubles read_end(const double* from, std::size_t count, double fill) {
+  return load_partial(from, count, fill);
+}
+PACBANDIT_OUT_OF_LINE inline void write_end(double* to, std::size_t count, Doubles x) {
+  store_partial(to, count, x);
+}
 
 // The `count` <= kLanes values from `offset` on.
 struct Span {
   std::size_t offset, count;
 
+  PACBANDIT_INLINE bool is_full() const { return __builtin_expect(count == kLanes, 1); }
   PACBANDIT_INLINE Doubles read(const double* from, double fill) const {
-    return count == kLanes ? load(from + offset) : load_partial(from + offset, count, fill);
+    return is_full() ? load(from + offset) : read_end(from + offset, count, fill);
   }
   PACBANDIT_INLINE Doubles read(Sequence from) const {
     return from.step == 0 ? broadcast(*from.data) : read(from.data, from.data[offset]);
   }
   PACBANDIT_INLINE void write(double* to, Doubles x) const {
-    count == kLanes ? store(to + offset, x) : store_partial(to + offset, count, x);
+    is_full() ? store(to + offset, x) : write_end(to + offset, count, x);
   }
 };
 
@@ -30,20 +46,30 @@ PACBANDIT_INLINE Span span_from(std::size_t offset, std::size_t size) {
 
 // One contiguous slice; the lanes hold consecutive elements, and past its end `fill`.
 struct Along {
-  std::size_t length;
+  std::size_t begin, end;
+
+  std::size_t steps() const { return (end - begin + kLanes - 1) / kLanes; }
+  Along part(std::size_t first, std::size_t most) const {
+    return {begin + first * kLanes, min(begin + (first + most) * kLanes, end)};
+  }
 
   struct Place : Span {
     PACBANDIT_INLINE Doubles operator()(Operand from, double fill) const {
-      constexpr std::array<double, kLanes> kZeros{};
-      return from.data ? read(from.data, fill) : Span{0, count}.read(kZeros.data(), fill);
+      // Reads come in bursts between long computations, which the hardware does not see through.
+      __builtin_prefetch(from.data + offset + 512);
+      return read(from.data, fill);
+    }
+    PACBANDIT_INLINE Doubles operator()(Zeros /*from*/, double fill) const {
+      static constexpr std::array<double, kLanes> kZeros{};
+      return is_full() ? Doubles{} : read_end(kZeros.data(), count, fill);
     }
   };
 
   template <class Visit>
   PACBANDIT_INLINE void each(Visit visit) const {
-    std::size_t i = 0;
-    for (; i + kLanes <= length; i += kLanes) visit(Place{{i, kLanes}});
-    if (i < length) visit(Place{{i, length - i}});
+    std::size_t i = begin;
+    for (; i + kLanes <= end; i += kLanes) visit(Place{{i, kLanes}});
+    if (i < end) visit(Place{{i, end - i}});
   }
   template <class Combine>
   PACBANDIT_INLINE Doubles fold(Doubles x, Combine combine) const {
@@ -53,19 +79,24 @@ struct Along {
 
 // `count` slices side by side, one in each lane. Idle lanes hold zeros.
 struct Across {
-  std::size_t length, stride, count;
+  std::size_t begin, end, stride, count;
+
+  std::size_t steps() const { return end - begin; }
+  Across part(std::size_t first, std::size_t most) const {
+    return {begin + first, min(begin + first + most, end), stride, count};
+  }
 
   struct Place : Span {
     std::size_t index;
     PACBANDIT_INLINE Doubles operator()(Operand from, double /*fill*/) const {
-      if (!from.data) return Doubles{};
       return from.shared ? broadcast(from.data[index]) : read(from.data, 0.0);
     }
+    PACBANDIT_INLINE Doubles operator()(Zeros /*from*/, double /*fill*/) const { return Doubles{}; }
   };
 
   template <class Visit>
   PACBANDIT_INLINE void each(Visit visit) const {
-    for (std::size_t i = 0; i < length; ++i) visit(Place{{i * stride, count}, i});
+    for (std::size_t i = begin; i < end; ++i) visit(Place{{i * stride, count}, i});
   }
   template <class Combine>
   PACBANDIT_INLINE Doubles fold(Doubles x, Combine /*combine*/) const {
@@ -84,7 +115,7 @@ class Sum {
   }
   template <class Walk>
   PACBANDIT_INLINE Doubles total(const Walk& walk) const {
-    return walk.fold(earlier_ + recent_, [](Doubles a, Doubles b) { return a + b; });
+    return walk.fold(earlier_ + recent_, plus);
   }
 
  private:
@@ -133,7 +164,7 @@ void for_each_slice(Shape shape, Arrays arrays, Formula formula) {
     for (std::size_t block = 0; block < outer; ++block) {
       for (std::size_t i = 0; i < inner; i += kLanes) {
         const std::size_t count = span_from(i, inner).count;
-        formula(Across{length, inner, count}, arrays.at(block * length * inner + i),
+        formula(Across{0, length, inner, count}, arrays.at(block * length * inner + i),
                 Span{block * inner + i, count});
       }
     }
@@ -143,13 +174,13 @@ void for_each_slice(Shape shape, Arrays arrays, Formula formula) {
   alignas(64) Tile first, second, out{};
   for (; length <= kShortRow && row + kLanes <= outer; row += kLanes) {
     const Arrays rows = arrays.at(row * length);
-    formula(Across{length, kLanes, kLanes},
+    formula(Across{0, length, kLanes, kLanes},
             Arrays{transposed(rows.first, length, first), transposed(rows.second, length, second),
                    out.data()},
             Span{row, kLanes});
     if (rows.out) transpose_back(out, length, rows.out);
   }
-  for (; row < outer; ++row) formula(Along{length}, arrays.at(row * length), Span{row, 1});
+  for (; row < outer; ++row) formula(Along{0, length}, arrays.at(row * length), Span{row, 1});
 }
 
 }  // namespace pacbandit::pacbayes::PACBANDIT_ISA
