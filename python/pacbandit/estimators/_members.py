@@ -25,10 +25,10 @@ class Members:
 
     def __init__(self, fitted: Any) -> None:
         self._transform = None
-        ensemble = fitted.estimator if isinstance(fitted, FrozenEstimator) else fitted
+        ensemble = _thawed(fitted)
         if isinstance(ensemble, Pipeline):
             self._transform = ensemble[:-1] if len(ensemble) > 1 else None
-            ensemble = ensemble[-1]
+            ensemble = _thawed(ensemble[-1])
         voters = ensemble if isinstance(ensemble, list) else getattr(ensemble, "estimators_", [])
         if not isinstance(voters, list) or not voters or not all(map(is_classifier, voters)):
             raise TypeError(
@@ -56,3 +56,7 @@ class Members:
             if self._labels is not None:
                 labels = self._labels[labels.astype(np.intp)]
             yield np.searchsorted(classes, labels)
+
+
+def _thawed(estimator: Any) -> Any:
+    return estimator.estimator if isinstance(estimator, FrozenEstimator) else estimator
