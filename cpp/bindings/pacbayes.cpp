@@ -69,7 +69,7 @@ py::object gibbs(const Array<>& risks, const std::optional<Array<>>& log_prior,
 
 template <Pairwise kFunction>
 Array<> pairwise(const Array<>& first, const Array<>& second) {
-  constexpr std::size_t kChunk = 1 << 20;
+  constexpr std::size_t kChunk = 1U << 20U;
   Array<> result = empty_like(size_of(first) == 1 ? second : first);
   const std::size_t size = size_of(result);
   const Sequence x = sequence(first, size);

@@ -31,7 +31,7 @@ bool add_rows(const T* __restrict cells, std::size_t columns, double* __restrict
       const T cell = cells[i * columns + j];
       sum += loss_of(cell);
       if constexpr (kBinary) {
-        outside |= cell & 0xfe;
+        outside |= cell & 0xfeU;
       } else {
         outside |= static_cast<unsigned>(!(cell >= 0)) | static_cast<unsigned>(cell > 1);
         square += loss_of(cell) * loss_of(cell);

@@ -97,7 +97,7 @@ EMPIRICAL = {
 NAMES = [*EMPIRICAL, "entropy", "catoni-localised", "bernstein", "zhang"]
 
 
-def failure_probability(name, means, posteriors, pay_kl=True):
+def failure_probability(name, means, posteriors, pays_in_full=True):
     """Exactly, over independent binomial counts: that the bound fails for some posterior."""
     means = np.array(means)
     counts = np.indices([N + 1] * len(means)).reshape(len(means), -1).T
@@ -118,9 +118,9 @@ def failure_probability(name, means, posteriors, pay_kl=True):
     }
     if name == "catoni-localised":
         prior = pb.gibbs(risks, 0.3 * LAM)[:, None]
-    kl = pb.kl(posteriors, prior) if pay_kl else -math.log(0.999)
+    kl = pb.kl(posteriors, prior) if pays_in_full else 0
     values = bounds[name](
-        np.minimum(risks @ posteriors.T, 1), kl, N, delta=DELTA if pay_kl else 0.9
+        np.minimum(risks @ posteriors.T, 1), kl, N, delta=DELTA if pays_in_full else 0.9
     )
     return 1 - chances[(values >= posteriors @ means).all(axis=1)].sum()
 
@@ -137,7 +137,7 @@ def test_coverage_on_one_and_two_hypotheses(name):
 
 
 def test_the_coverage_check_catches_a_bound_that_underpays():
-    assert failure_probability("catoni", (0.5, 0.5), MIXTURES, pay_kl=False) > DELTA
+    assert failure_probability("catoni", (0.5, 0.5), MIXTURES, pays_in_full=False) > DELTA
 
 
 def test_coverage_of_the_union_and_monte_carlo_bounds():

@@ -264,6 +264,7 @@ def test_bad_losses_are_located(function, kind, bad):
         ({"posterior": [1]}, "posterior must have one weight for each of 2"),
         ({"method": "best"}, "method must be one of"),
         ({"method": "tandem"}, "0 or 1"),
+        ({"delta": 5e-324}, "delta must be at least 1e-300"),
         ({"delta": 0}, "delta must be greater than 0"),
         ({"inverse_temperature": 3}, "belongs to the Catoni methods"),
         ({"method": "catoni", "inverse_temperature": []}, "a number or a list"),

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -116,7 +117,7 @@ def test_partitions_are_nested_and_shrink(rng, metric):
     assert 3 < len(tree) <= 6
     assert (tree[0] == 7).all()
     assert (tree[-1] == np.arange(60)).all()
-    for coarse, fine in zip(tree, tree[1:], strict=False):
+    for coarse, fine in itertools.pairwise(tree):
         assert (coarse[fine] == coarse).all()
         assert (fine[fine] == fine).all()
         assert distances[fine, tree[-1]].max() <= distances[coarse, tree[-1]].max() / 4

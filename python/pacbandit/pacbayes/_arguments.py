@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pacbandit._validation import Floats, as_floats, as_numeric
+from pacbandit._validation import Floats, as_delta, as_floats, as_number, as_numeric
 
 # A float for scalar arguments, else an array. Left open so that callers need no casts.
 Values: TypeAlias = Any
@@ -34,6 +34,11 @@ def as_axis(axis: object, ndim: int) -> int:
     if not -ndim <= axis < ndim:
         raise ValueError(f"axis {axis} does not exist in a {ndim}-dimensional array")
     return int(axis) % ndim
+
+
+def as_divisible_delta(delta: object) -> float:
+    """A failure probability that can be shared out without underflow."""
+    return as_number("delta", as_delta(delta), at_least=1e-300)
 
 
 def as_probabilities(name: str, value: ArrayLike) -> Floats:

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pacbandit._validation import Floats, Seed, as_choice, as_delta, as_number, as_seed_sequence
+from pacbandit._validation import Floats, Seed, as_choice, as_number, as_seed_sequence
 from pacbandit.pacbayes import _formulas as formulas
-from pacbandit.pacbayes._arguments import Values, as_positive, as_weights
+from pacbandit.pacbayes._arguments import Values, as_divisible_delta, as_positive, as_weights
 from pacbandit.pacbayes._bounds import as_xi, check_catoni_domain
 from pacbandit.pacbayes._certificate import RANDOMISED, VOTE, Certificate
 from pacbandit.pacbayes._frontier import GibbsFrontier, Prior, TandemFrontier, minimise
@@ -84,7 +84,7 @@ def certify(
     >>> round(certificate.bound, 4), certificate.posterior.round(2).tolist()
     (0.1425, [0.88, 0.12, 0.0])
     """
-    method, delta = as_choice("method", method, METHODS), as_delta(delta)
+    method, delta = as_choice("method", method, METHODS), as_divisible_delta(delta)
     array = as_loss_array(losses)
     n, d = array.shape
     weights = as_weights("prior", prior, d)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from pacbandit._validation import Floats, Integers, as_choice, as_count, as_floats, as_number
 from pacbandit.pacbayes import _formulas as formulas
-from pacbandit.pacbayes._arguments import as_weights
+from pacbandit.pacbayes._arguments import as_divisible_delta, as_weights
 from pacbandit.pacbayes._kernels import kl
 from pacbandit.pacbayes._losses import SUM_ERROR, LossMatrix
 from pacbandit.pacbayes._relative import difference_above
@@ -62,7 +62,7 @@ def chaining_bound(
     >>> round(pacbayes.chaining_bound(losses, [0, 0, 1], partitions), 3)
     -0.054
     """
-    delta = as_number("delta", delta, above=0, at_most=_LARGEST_DELTA)
+    delta = as_number("delta", as_divisible_delta(delta), at_most=_LARGEST_DELTA)
     matrix = LossMatrix(losses)
     n, d = matrix.n, matrix.d
     posterior, tree = as_weights("posterior", posterior, d), _as_partitions(partitions, d)

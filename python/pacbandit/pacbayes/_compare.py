@@ -4,12 +4,13 @@ import dataclasses
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from pacbandit._display import axes_or_new, format_table
 from pacbandit._extras import import_extra
-from pacbandit._validation import as_choice, as_delta
-from pacbandit.pacbayes._arguments import as_weights
+from pacbandit._validation import as_choice
+from pacbandit.pacbayes._arguments import as_divisible_delta, as_weights
 from pacbandit.pacbayes._certificate import VOTE, Certificate
 from pacbandit.pacbayes._certify import METHODS, certificate_of
 from pacbandit.pacbayes._losses import LossMatrix
@@ -145,11 +146,11 @@ def compare(
     mcallester  randomised  0.1759      0.1009  0.623
     1000 examples; δ = 0.05, each on its own
     """
-    delta = as_delta(delta)
+    delta = as_divisible_delta(delta)
     if not isinstance(simultaneous, bool):
         raise TypeError(f"simultaneous must be True or False, got {simultaneous!r}")
     if methods is not None:
-        listed = [methods] if isinstance(methods, str) else methods
+        listed = [methods] if np.isscalar(methods) else methods
         methods = list(dict.fromkeys(as_choice("methods", each, METHODS) for each in listed))
         if not methods:
             raise ValueError("methods must name at least one method, got none")

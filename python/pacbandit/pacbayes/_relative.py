@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pacbandit._validation import Floats, as_delta, as_floats
+from pacbandit._validation import Floats, as_floats
 from pacbandit.pacbayes import _formulas as formulas
 from pacbandit.pacbayes._arguments import (
     Values,
+    as_divisible_delta,
     as_nonnegative,
     as_positive,
     as_probabilities,
@@ -162,7 +163,7 @@ def certify_difference(
     >>> pacbayes.certify_difference(losses, [1, 0], [0, 1]) < 0
     True
     """
-    delta, matrix = as_delta(delta), LossMatrix(losses)
+    delta, matrix = as_divisible_delta(delta), LossMatrix(losses)
     n, d = matrix.n, matrix.d
     prior = as_weights("prior", prior, d)
     pair = np.stack([as_weights("posterior", posterior, d), as_weights("reference", reference, d)])

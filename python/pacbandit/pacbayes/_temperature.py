@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pacbandit._display import axes_or_new
-from pacbandit._validation import Floats, Seed, as_delta
+from pacbandit._validation import Floats, Seed
 from pacbandit.pacbayes import _formulas as formulas
-from pacbandit.pacbayes._arguments import as_weights
+from pacbandit.pacbayes._arguments import as_divisible_delta, as_weights
 from pacbandit.pacbayes._kernels import gibbs, log_gibbs
 from pacbandit.pacbayes._losses import LossMatrix
 from pacbandit.pacbayes._relative import complexity, difference_above
@@ -117,7 +117,7 @@ def select_temperature(
     >>> pacbayes.select_temperature(losses).path.round().tolist()
     [60.0, 3280.0]
     """
-    delta, matrix = as_delta(delta), LossMatrix(losses)
+    delta, matrix = as_divisible_delta(delta), LossMatrix(losses)
     n, prior = matrix.n, as_weights("prior", prior, matrix.d)
     scales = np.arange(math.floor(math.log(n)) + 1)
     grid = formulas.LARGEST_LOCALISATION * math.sqrt(n) * np.exp(scales / 2)

@@ -8,7 +8,7 @@ Matrix = Sequence[Vector]
 
 
 def logsumexp(a: Vector, weights: Vector | None = None) -> float:
-    """log Σ weights · exp(a)."""
+    """The logarithm of Σ weights · exp(a)."""
     weights = [1.0] * len(a) if weights is None else weights
     terms = [x + math.log(w) for x, w in zip(a, weights, strict=True) if w > 0]
     top = max(terms, default=-math.inf)
