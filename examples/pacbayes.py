@@ -15,7 +15,7 @@ for (name, load), (left, right) in zip(data_sets.items(), rows, strict=True):
     X, X_test, y, y_test = train_test_split(*load(return_X_y=True), random_state=0)
     model = CertifiedEnsembleClassifier(random_state=0).fit(X, y)
     print(f"{name}\n{model.summary(X_test, y_test)}\n")
-    model.vote_certificate_.plot(left)
+    model.randomised_certificate_.plot(left).set_ylabel(f"weight of each tree, {name}")
 
     # The test examples are new to the trees too, so they can serve another certificate.
     losses = np.column_stack([tree.predict(X_test) != y_test for tree in model.estimators_])
