@@ -2,8 +2,12 @@
 
 from pacbandit._extras import import_extra as _import_extra
 
+# First, so that a missing scikit-learn is reported with the command that installs it.
 _import_extra("sklearn", "sklearn")
 
-from pacbandit.estimators._race_search import RaceSearch  # noqa: E402
+# ruff: noqa: E402
+from pacbandit.estimators._aggregating import AggregatingRegressor
+from pacbandit.estimators._certified_ensemble import CertifiedEnsembleClassifier
+from pacbandit.estimators._race_search import RaceSearch
 
-__all__ = ["RaceSearch"]
+__all__ = ["AggregatingRegressor", "CertifiedEnsembleClassifier", "RaceSearch"]
