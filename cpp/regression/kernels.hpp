@@ -1,0 +1,76 @@
+// The inner loops of the regression estimators.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "numerics/dispatch.hpp"
+
+namespace pacbandit::regression {
+
+// A read-only matrix whose rows are contiguous.
+struct Matrix {
+  const double* data;
+  std::size_t rows;
+  std::size_t columns;
+  std::size_t stride;
+};
+
+// Each of the `count` rows lists `width` features.
+struct Subsets {
+  const std::int64_t* features;
+  std::size_t count;
+  std::size_t width;
+};
+
+// The density exp(-|A u - b|^2) on a box, cut by the unit ball in its first coordinates.
+struct TruncatedGaussian {
+  Matrix directions;  // The lines along which a sweep moves, one per row.
+  Matrix images;      // A times each direction.
+  const double* lower;
+  const double* upper;
+  std::size_t ball_size;
+};
+
+// objective.cpp
+
+PACBANDIT_KERNEL(truncate, void(const double* x, std::size_t size, double* out))
+// The sum of T(alpha (r^2 - other^2)); NaN if a residual is not finite.
+PACBANDIT_KERNEL(objective, double(const double* residuals, const double* other, std::size_t size,
+                                   double alpha))
+// T' at each term of that sum.
+PACBANDIT_KERNEL(objective_slopes, void(const double* residuals, const double* other,
+                                        std::size_t size, double alpha, double* out))
+
+// reweighting.cpp. A basis has one row per feature and one column per point.
+
+PACBANDIT_KERNEL(median_magnitude, double(const double* values, std::size_t size))
+PACBANDIT_KERNEL(huber_weights,
+                 void(const double* residuals, std::size_t size, double threshold, double* out))
+PACBANDIT_KERNEL(huber_location, double(const double* values, std::size_t size))
+// Takes sum (1 - w) q q' from `gram`, and adds sum w r q to `moment`.
+PACBANDIT_KERNEL(downdate, void(Matrix basis, const double* residuals, const double* weights,
+                                double* gram, double* moment))
+// |whitener q|^2 (sqrt(L) + sqrt(1 + L))^2 at each point, with L = alpha r^2.
+PACBANDIT_KERNEL(influence_scores, void(Matrix basis, const double* whitener,
+                                        const double* residuals, double alpha, double* out))
+
+// sampling.cpp
+
+// Advances `point` and `misfit` = A point - b by one sweep per row of `uniforms`, which holds two
+// numbers in [0, 1) per direction. Writes the point after each sweep.
+PACBANDIT_KERNEL(slice_sweeps, void(const TruncatedGaussian& target, Matrix uniforms, double* point,
+                                    double* misfit, double* out))
+// Adds to out[j, k] the sum over rows i of log(1 - W + W^2 / 2), W = losses[i, j] - others[i, k].
+// Losses lie in [0, 1e150].
+PACBANDIT_KERNEL(add_log_products, void(Matrix losses, Matrix others, double* out))
+
+// subsets.cpp
+
+// Least squares on each subset. A feature that depends on the earlier ones gets 0.
+PACBANDIT_KERNEL(solve_subsets, void(Matrix gram, const double* moment, Subsets, double* coef))
+// One row of predictions per subset; `features` has one row per feature.
+PACBANDIT_KERNEL(clipped_predictions, void(Matrix features, Subsets, const double* coef, double low,
+                                           double high, double* out))
+
+}  // namespace pacbandit::regression
