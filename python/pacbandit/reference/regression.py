@@ -1,0 +1,196 @@
+"""The regression kernels and solvers, stated directly.
+
+The solvers take the design matrix as it is: add a column of ones for an intercept. They refit
+from scratch where the compiled ones downdate, and know neither penalties nor domains.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+def truncate(x: float) -> float:
+    """T(x)."""
+    size = min(abs(x), 1)
+    return math.copysign(math.log1p(-size + size * size / 2), x)
+
+
+def truncated_objective(residuals: Floats, other: Floats, alpha: float) -> float:
+    """D(g, g′)."""
+    return math.fsum(map(truncate, alpha * (residuals**2 - other**2)))
+
+
+def objective_slopes(residuals: Floats, other: Floats, alpha: float) -> Floats:
+    """T′ at each term of D."""
+    size: Floats = np.minimum(np.abs(alpha * (residuals**2 - other**2)), 1)
+    return (1 - size) / (1 - size + size**2 / 2)
+
+
+def least_squares(X: Floats, y: Floats) -> Floats:
+    """The solution of minimum norm."""
+    return np.asarray(np.linalg.lstsq(X, y, rcond=None)[0])
+
+
+def leverages(X: Floats, sample: Floats) -> Floats:
+    """xᵀ(SᵀS)⁻¹x for each row x of ``X``, with S the ``sample``."""
+    return np.asarray(np.sum((X @ np.linalg.pinv(sample)) ** 2, axis=1))
+
+
+def huber_location(values: Floats) -> float:
+    """The Huber location u whose threshold t solves Σ min((x − u)², t²) = 2t²."""
+    low, high = float(values.min()), float(values.max())
+    for _ in range(200):
+        location = (low + high) / 2
+        squares = np.sort((values - location) ** 2)
+        threshold = math.sqrt(min(squares.sum() / 2, squares[:-1].sum()))
+        if np.clip(values - location, -threshold, threshold).sum() > 0:
+            low = location
+        else:
+            high = location
+    return location
+
+
+def subset(X: Floats, y: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+    """The ``subset`` solver: its coefficients, and which points it kept."""
+    n, d = X.shape
+    kept, coef = np.ones(n, bool), least_squares(X, y)
+    earlier = [y - X @ coef]
+    alpha = 1 / float(np.mean(earlier[0] ** 2))
+
+    def is_usable(points: NDArray[np.bool_]) -> bool:
+        return bool(max(d, n / 2) < points.sum() < kept.sum())
+
+    def residuals(points: NDArray[np.bool_]) -> Floats:
+        return y - X @ least_squares(X[points], y[points])
+
+    def worst_case(points: NDArray[np.bool_]) -> float:
+        return max(truncated_objective(residuals(points), rival, alpha) for rival in earlier)
+
+    while True:
+        losses = alpha * earlier[-1] ** 2
+        scores = leverages(X, X[kept]) * (np.sqrt(losses) + np.sqrt(1 + losses)) ** 2
+        candidates = []
+        for threshold in np.sort(scores[kept])[::-1][[0, 4, 24]]:
+            calm = kept & (scores < threshold)
+            if is_usable(calm):
+                steady = kept & (np.abs(alpha * residuals(calm) ** 2 - losses) <= 1)
+                candidates += filter(is_usable, (calm, steady))
+        best = min(candidates, key=worst_case, default=None)
+        if best is None or worst_case(best) >= -1e-12:
+            return least_squares(X[kept], y[kept]), kept
+        kept = best
+        earlier.append(residuals(kept))
+
+
+def huber_path(X: Floats, y: Floats) -> Floats:
+    """The coefficients of the ``huber-path`` solver."""
+    n, d = X.shape
+    plain = least_squares(X, y)
+    if n < 5 * (d + 1):
+        return plain
+    extended = np.column_stack([X, np.ones(n)])
+    fit = extended @ least_squares(extended, y)
+    variance = np.mean((y - fit) ** 2)
+    candidates = []
+    for cutoff in (2, 4, 8, 16, 32):
+        while True:
+            deviation = 1.4826 * np.median(np.abs(y - fit))
+            threshold = cutoff * deviation
+            roots = np.sqrt(threshold / np.maximum(np.abs(y - fit), threshold))
+            previous, fit = fit, extended @ least_squares(extended * roots[:, None], y * roots)
+            if math.sqrt(np.mean((fit - previous) ** 2)) <= 0.01 * deviation:
+                break
+        r = y - fit
+        influence = np.clip(r, -threshold, threshold) / np.mean(np.abs(r) <= threshold)
+        if np.mean(influence**2) >= 0.9 * variance:
+            break
+        chance = leverages(X, X) @ (r - influence) ** 2
+        candidates.append((least_squares(X, fit + huber_location(r)), chance))
+
+    alpha = 0.1 / (math.sqrt(d) * float(np.mean((y - X @ plain) ** 2)))
+    pool = [plain] + [coef for coef, _ in candidates]
+    for coef, chance in candidates:
+        worst = max(truncated_objective(y - X @ coef, y - X @ rival, alpha) for rival in pool)
+        if worst <= alpha * (1 + 2 * math.sqrt(2 / d) + 4 / d) * chance:
+            return coef
+    return plain
+
+
+def auto(X: Floats, y: Floats) -> Floats:
+    """The coefficients of the ``auto`` solver."""
+    n, d = X.shape
+    rest = leverages(X, X) <= max(0.2, 3 * d / n)
+    if rest.sum() < 5 * (d + 1):
+        return huber_path(X, y)
+    residuals = y - X @ huber_path(X[rest], y[rest])
+    squares = np.sort(residuals[rest] ** 2)
+    variance = min(squares.sum(), 2 * squares[:-1].sum()) / (rest.sum() - d)
+    kept = rest | (residuals**2 <= 16 * variance * (1 + leverages(X, X[rest])))
+    return huber_path(X[kept], y[kept])
+
+
+def slice_sweep(
+    point: Floats,
+    matrix: Floats,
+    target: Floats,
+    directions: Floats,
+    limits: tuple[Floats, Floats],
+    ball_size: int,
+    uniforms: Floats,
+) -> Floats:
+    """One move per direction on exp(−|matrix · u − target|²), cut by a unit ball and a box."""
+
+    def roots(start: Floats, velocity: Floats, level: float) -> Floats:
+        return np.roots([velocity @ velocity, 2 * start @ velocity, start @ start - level]).real
+
+    for direction, (height, position) in zip(directions, uniforms.reshape(-1, 2), strict=True):
+        misfit = matrix @ point - target
+        chords = [roots(misfit, matrix @ direction, misfit @ misfit - math.log(1 - height))]
+        if ball_size:
+            chords.append(roots(point[:ball_size], direction[:ball_size], 1))
+        for j in range(ball_size, len(point)):
+            chords.append(np.array([limit[j] - point[j] for limit in limits]) / direction[j])
+        low, high = max(map(min, chords)), min(map(max, chords))
+        point = point + (low + position * (high - low)) * direction
+    return point
+
+
+def log_products(losses: Floats, other_losses: Floats) -> Floats:
+    """Σ log(1 − W + W²/2) over the rows, for each pair of a column and an other column."""
+    gaps = losses[:, :, None] - other_losses[:, None, :]
+    return np.asarray(np.log(1 - gaps + gaps**2 / 2).sum(axis=0))
+
+
+def star(predictions: Floats, y: Floats) -> Floats:
+    """The weights of the best point on a segment from the best column to another."""
+    corners = np.eye(predictions.shape[1])
+    best = int(np.argmin(np.sum((predictions - y[:, None]) ** 2, axis=0)))
+    points = []
+    for corner in corners:
+        move = predictions @ (corner - corners[best])
+        share = (
+            np.clip(move @ (y - predictions[:, best]) / (move @ move), 0, 1) if move.any() else 0
+        )
+        points.append(corners[best] + share * (corner - corners[best]))
+    return np.asarray(min(points, key=lambda weights: np.sum((predictions @ weights - y) ** 2)))
+
+
+def sparse_star(
+    X: Floats, y: Floats, groups: Sequence[Sequence[int]], levels: Sequence[int], bound: float
+) -> Floats:
+    """The sparse estimator's values at the rows of ``X``; several levels add a stage."""
+    n_parts = 2 if len(levels) == 1 else 3
+    first, second, third = (slice(k, None, n_parts) for k in range(3))
+    stars = []
+    for level in levels:
+        fits = []
+        for chosen in itertools.combinations(groups, level):
+            columns = X[:, sorted(set().union(*chosen))]
+            fits.append(np.clip(columns @ least_squares(columns[first], y[first]), -bound, bound))
+        stars.append(np.transpose(fits) @ star(np.transpose(fits)[second], y[second]))
+    return np.asarray(np.transpose(stars) @ star(np.transpose(stars)[third], y[third]))

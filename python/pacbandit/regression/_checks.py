@@ -1,0 +1,37 @@
+"""Checks on the arguments that all the estimators share."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pacbandit._validation import Floats, as_floats, as_number
+
+
+def as_sample(X: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+    """A design (n, d) and its responses (n,), with n and d at least 1."""
+    features = as_floats("X", X, ndim=2)
+    responses = as_floats("y", y, ndim=1)
+    if len(features) != len(responses):
+        raise ValueError(f"X has {len(features)} rows but y has {len(responses)} values")
+    if features.size == 0:
+        raise ValueError(f"X must have a row and a column, got shape {features.shape}")
+    return features, responses
+
+
+def as_rows(X: ArrayLike, n_columns: int) -> Floats:
+    """Points (m, d) at which to evaluate a fit."""
+    features = as_floats("X", X, ndim=2)
+    if features.shape[1] != n_columns:
+        raise ValueError(f"X has {features.shape[1]} columns but the fit has {n_columns}")
+    return features
+
+
+def as_flag(name: str, value: object) -> bool:
+    """True or False, and nothing that merely converts to them."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {value!r}")
+    return bool(value)
+
+
+def as_positive_or_none(name: str, value: object) -> float | None:
+    """A positive number, or ``None`` for the default."""
+    return None if value is None else as_number(name, value, above=0)

@@ -1,0 +1,170 @@
+"""The convex sets to which coefficients can be confined, each with its least squares."""
+
+import abc
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pacbandit._validation import Floats, as_floats, as_number
+from pacbandit.regression._record import Record
+
+EPSILON = float(np.finfo(np.float64).eps)
+
+
+class Domain(Record, abc.ABC):
+    """A closed convex set of coefficients."""
+
+    @abc.abstractmethod
+    def _contains(self, coef: Floats) -> bool:
+        """Whether the coefficients lie in the set."""
+
+    @abc.abstractmethod
+    def _least_squares(self, matrix: Floats, target: Floats) -> Floats:
+        """A point of the set that minimises |matrix · coef − target|."""
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Box(Domain):
+    """Coefficients between a lower and an upper limit.
+
+    Parameters
+    ----------
+    lower, upper : float or array_like, shape (d,)
+        The limits. Infinite ones are allowed, except by the samplers.
+
+    Examples
+    --------
+    >>> from pacbandit.regression import Box, ridge
+    >>> ridge([[1, 0], [0, 1]], [3, -2], domain=Box(0, 1), fit_intercept=False).coef.tolist()
+    [1.0, 0.0]
+    """
+
+    lower: Floats
+    upper: Floats
+
+    def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
+        low = as_floats("lower", lower, ndim=(0, 1), finite=False)
+        high = as_floats("upper", upper, ndim=(0, 1), finite=False)
+        if low.ndim and high.ndim and len(low) != len(high):
+            raise ValueError(f"lower has {len(low)} limits but upper has {len(high)}")
+        if np.any((low > high) | (low == math.inf) | (high == -math.inf)):
+            raise ValueError(f"the box is empty: lower is {low} and upper is {high}")
+        low, high = np.broadcast_arrays(low, high)
+        self._store(lower=low.copy(), upper=high.copy())
+
+    def __repr__(self) -> str:
+        return f"Box({self.lower.tolist()}, {self.upper.tolist()})"
+
+    def _limits(self, size: int) -> tuple[Floats, Floats]:
+        return np.broadcast_to(self.lower, size), np.broadcast_to(self.upper, size)
+
+    def _contains(self, coef: Floats) -> bool:
+        return bool(np.all((self.lower <= coef) & (coef <= self.upper)))
+
+    def _least_squares(self, matrix: Floats, target: Floats) -> Floats:
+        from scipy.optimize import lsq_linear
+
+        lower, upper = self._limits(matrix.shape[1])
+        coef: Floats = np.clip(0.0, lower, upper)
+        rest = target - matrix @ coef
+        sizes = np.abs(matrix).max(axis=0, initial=0)
+        free = (lower < upper) & (sizes > 0)
+        if free.any() and rest.any():
+            # The solver's tolerances are absolute, so it gets a problem of unit size.
+            rest_size = np.abs(rest).max()
+            units = rest_size / sizes[free]
+            limits = (lower - coef)[free] / units, (upper - coef)[free] / units
+            steps = lsq_linear(
+                matrix[:, free] / sizes[free],
+                rest / rest_size,
+                limits,
+                method="bvls",
+                tol=1e-14,
+                max_iter=100 + 10 * len(units),
+            )
+            coef[free] += units * steps.x
+        return np.clip(coef, lower, upper)
+
+
+@dataclass(frozen=True, eq=False)
+class Ball(Domain):
+    """Coefficients whose Euclidean norm is at most a radius.
+
+    Parameters
+    ----------
+    radius : float
+
+    Examples
+    --------
+    >>> from pacbandit.regression import Ball, ridge
+    >>> fit = ridge([[1, 0], [0, 1]], [3, 4], domain=Ball(1), fit_intercept=False)
+    >>> fit.coef.round(6).tolist()
+    [0.6, 0.8]
+    """
+
+    radius: float
+
+    def __post_init__(self) -> None:
+        self._store(radius=as_number("radius", self.radius, above=0))
+
+    def _contains(self, coef: Floats) -> bool:
+        return math.hypot(*coef) <= self.radius
+
+    def _least_squares(self, matrix: Floats, target: Floats) -> Floats:
+        if not matrix.any():
+            return np.zeros(matrix.shape[1])
+        left, singular, right = np.linalg.svd(matrix, full_matrices=False)
+        kept = singular > EPSILON * singular[0]
+        relative = singular[kept] / singular[0]
+        pull = relative * (target @ left[:, kept]) / singular[0] / self.radius
+        coef: Floats = self.radius * (_shrink_to_unit_ball(pull, relative**2) @ right[kept])
+        while not self._contains(coef):
+            coef *= 1 - 4 * EPSILON
+        return coef
+
+
+def _shrink_to_unit_ball(pull: Floats, curvatures: Floats) -> Floats:
+    """The point pull / (curvatures + μ), for the least μ ≥ 0 that brings its norm down to 1."""
+    # Newton's method on 1/norm, which is concave in μ, rises monotonically from below the root.
+    multiplier = max(0.0, float(np.max(np.abs(pull) - curvatures)))
+    for _ in range(100):
+        point: Floats = pull / (curvatures + multiplier)
+        norm = math.hypot(*point)
+        if norm <= 1 + 4 * EPSILON:
+            break
+        multiplier += (norm - 1) * norm**2 / np.sum(point**2 / (curvatures + multiplier))
+    return point / max(norm, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Simplex(Domain):
+    """Non-negative coefficients that sum to 1.
+
+    Examples
+    --------
+    >>> from pacbandit.regression import Simplex, ridge
+    >>> fit = ridge([[1, 0], [0, 1]], [1, 0.5], domain=Simplex(), fit_intercept=False)
+    >>> fit.coef.round(6).tolist()
+    [0.75, 0.25]
+    """
+
+    def _contains(self, coef: Floats) -> bool:
+        return bool(coef.min() >= 0 and coef.sum() == 1)
+
+    def _least_squares(self, matrix: Floats, target: Floats) -> Floats:
+        from pacbandit.aggregation import simplex_least_squares
+
+        if not matrix.any():
+            return np.full(matrix.shape[1], 1 / matrix.shape[1])
+        return np.array(simplex_least_squares(matrix, target).weights)
+
+
+def as_domain(domain: object, n_columns: int) -> Domain | None:
+    """A domain for so many coefficients, or ``None`` for all of space."""
+    if domain is not None and not isinstance(domain, Domain):
+        raise TypeError(f"domain must be a Box, a Ball, a Simplex or None, got {domain!r}")
+    if isinstance(domain, Box) and domain.lower.shape not in ((), (n_columns,)):
+        raise ValueError(f"domain has {len(domain.lower)} limits but X has {n_columns} columns")
+    return domain

@@ -1,0 +1,35 @@
+"""What every fitted linear function offers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pacbandit._validation import Floats
+from pacbandit.regression._checks import as_rows
+from pacbandit.regression._record import Record
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LinearFit(Record):
+    """The function x ↦ x · coef + intercept."""
+
+    coef: Floats
+    intercept: float
+
+    def predict(self, X: ArrayLike) -> Floats:
+        """The function's values (m,) at the rows of ``X`` (m, d)."""
+        return as_rows(X, len(self.coef)) @ self.coef + self.intercept
+
+    def _summary(self) -> dict[str, object]:
+        """What the ``repr`` shows after the coefficients."""
+        return {}
+
+    def __repr__(self) -> str:
+        shown = [f"{value:.4g}" for value in self.coef[:10]] + ["..."] * (len(self.coef) > 10)
+        entries = {"coef": f"[{', '.join(shown)}]", "intercept": self.intercept, **self._summary()}
+        text = ", ".join(
+            f"{name}={value:.4g}" if isinstance(value, float | np.floating) else f"{name}={value}"
+            for name, value in entries.items()
+        )
+        return f"{type(self).__name__}({text})"

@@ -1,0 +1,89 @@
+"""Ridge regression and least squares."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pacbandit._validation import Floats, as_number
+from pacbandit.regression._checks import as_flag, as_sample
+from pacbandit.regression._design import Design, Model
+from pacbandit.regression._domains import Ball, Domain, as_domain
+from pacbandit.regression._linear import LinearFit
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RidgeFit(LinearFit):
+    """The result of `ridge`.
+
+    Attributes
+    ----------
+    coef : ndarray, shape (d,)
+    intercept : float
+    effective_dimension : float
+        Σ ν/(ν + λ) over the positive eigenvalues ν of XᵀX/n: the rank when λ = 0. With an
+        intercept, X is centred first and the intercept adds 1. The domain plays no part.
+
+    Examples
+    --------
+    >>> from pacbandit.regression import ridge
+    >>> ridge([[-1], [1]], [0, 4], penalty=1)
+    RidgeFit(coef=[1], intercept=2, effective_dimension=1.5)
+    """
+
+    effective_dimension: float
+
+    def _summary(self) -> dict[str, object]:
+        return {"effective_dimension": self.effective_dimension}
+
+
+def ridge(
+    X: ArrayLike,
+    y: ArrayLike,
+    *,
+    fit_intercept: bool = True,
+    penalty: float = 0.0,
+    domain: Domain | None = None,
+) -> RidgeFit:
+    """Minimise the mean squared residual plus λ|coef|² over a convex set.
+
+    Parameters
+    ----------
+    X : array_like, shape (n, d)
+    y : array_like, shape (n,)
+    fit_intercept : bool
+        The intercept is neither penalised nor confined.
+    penalty : float
+        λ ≥ 0; scikit-learn's ``alpha`` is nλ. The default gives least squares, of minimum norm
+        if the columns are dependent.
+    domain : Box, Ball or Simplex, optional
+        Where the coefficients must lie. By default, anywhere.
+
+    Returns
+    -------
+    RidgeFit
+
+    Examples
+    --------
+    >>> from pacbandit.regression import ridge
+    >>> ridge([[0], [1], [2]], [1, 3, 5]).predict([[10]]).round(6).tolist()
+    [21.0]
+    """
+    X, y = as_sample(X, y)
+    model = Model(
+        as_flag("fit_intercept", fit_intercept),
+        as_number("penalty", penalty, at_least=0),
+        as_domain(domain, X.shape[1]),
+    )
+    if model.penalty > 0 and X.shape[1] > len(X) and isinstance(domain, Ball | None):
+        # The solution lies in the span of the rows, which spares a d × d factorisation.
+        rotation, rotated = np.linalg.qr(X.T)
+        fit = _solve(rotated.T, y, model)
+        return RidgeFit(rotation @ fit.coef, fit.intercept, fit.effective_dimension)
+    return _solve(X, y, model)
+
+
+def _solve(X: Floats, y: Floats, model: Model) -> RidgeFit:
+    design = Design(X, y, model)
+    solution = design.least_squares()
+    return RidgeFit(solution.coef, float(design.intercept(solution)), design.dimension)
