@@ -6,6 +6,13 @@ Start with `minmax`. Each estimator takes ``X`` (n, d) and ``y`` (n,), and retur
 
 from pacbandit.regression._best_reply import BestReply
 from pacbandit.regression._domains import Ball, Box, Simplex
+from pacbandit.regression._gibbs import (
+    GibbsFit,
+    PoorSamplingWarning,
+    gibbs_regression,
+    truncated_gibbs_bound,
+    truncated_gibbs_regression,
+)
 from pacbandit.regression._minmax import MinMaxFit, minmax
 from pacbandit.regression._objective import (
     truncate,
@@ -15,6 +22,7 @@ from pacbandit.regression._objective import (
 )
 from pacbandit.regression._problems import HCC, INC, TS
 from pacbandit.regression._ridge import RidgeFit, ridge
+from pacbandit.regression._sparse import SparseStarFit, sparse_star
 
 __all__ = [
     "HCC",
@@ -23,12 +31,19 @@ __all__ = [
     "Ball",
     "BestReply",
     "Box",
+    "GibbsFit",
     "MinMaxFit",
+    "PoorSamplingWarning",
     "RidgeFit",
     "Simplex",
+    "SparseStarFit",
+    "gibbs_regression",
     "minmax",
     "ridge",
+    "sparse_star",
     "truncate",
+    "truncated_gibbs_bound",
+    "truncated_gibbs_regression",
     "truncated_objective",
     "truncated_objective_gradient",
     "truncation_from_moments",

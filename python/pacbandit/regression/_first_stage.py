@@ -1,0 +1,60 @@
+"""The first stage of the sparse estimators: one linear fit per subset of the features.
+
+``features`` has one row per feature, and a last row of zeros with which subsets are padded.
+"""
+
+import math
+
+import numpy as np
+
+from pacbandit._core import regression as core
+from pacbandit._validation import Floats, Integers
+from pacbandit.regression._design import Design, Model
+from pacbandit.regression._gibbs import fit_gibbs, fit_truncated
+from pacbandit.regression._prior import ellipsoid_prior
+
+_LARGEST_GRAM = 2048
+_FEATURES_PER_BATCH = 256
+
+
+def least_squares_on_subsets(features: Floats, y: Floats, subsets: Integers) -> Floats:
+    """Coefficients in the shape of ``subsets``, from one Gram matrix if it is of modest size."""
+    if len(features) <= _LARGEST_GRAM:
+        return core.solve_subsets(features @ features.T, features @ y, subsets)
+    pieces = []
+    for batch in np.array_split(
+        subsets, min(len(subsets), 1 + subsets.size // _FEATURES_PER_BATCH)
+    ):
+        used, renumbered = np.unique(batch, return_inverse=True)
+        some = features[used]
+        pieces.append(core.solve_subsets(some @ some.T, some @ y, renumbered.reshape(batch.shape)))
+    return np.vstack(pieces)
+
+
+def sample_on_subsets(
+    features: Floats,
+    y: Floats,
+    subsets: Integers,
+    *,
+    truncated: bool,
+    radius: float,
+    temperature: float | None,
+    n_samples: int,
+    rng: np.random.Generator,
+) -> tuple[Floats, float]:
+    """Coefficients from a Gibbs estimator, and the least effective sample size among the fits.
+
+    Each prior is uniform on the functions whose root mean square is at most ``radius``.
+    """
+    coef, least_size = np.empty(subsets.shape), math.inf
+    for row, subset in zip(coef, subsets, strict=True):
+        X = features[subset].T
+        design = Design(X, y, Model(fit_intercept=False))
+        prior = ellipsoid_prior(design, radius)
+        if truncated:
+            fit = fit_truncated(X, y, design, prior, temperature, n_samples, rng)
+        else:
+            fit = fit_gibbs(y, design, prior, temperature, n_samples, rng)
+        row[:] = fit.coef
+        least_size = min(least_size, fit.effective_sample_size)
+    return coef, least_size
