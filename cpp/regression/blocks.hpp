@@ -6,6 +6,8 @@
 
 namespace pacbandit::regression::PACBANDIT_ISA {
 
+constexpr std::size_t kTile = 512;  // Points handled together, to stay in the cache.
+
 PACBANDIT_INLINE const double* row(const Matrix& matrix, std::size_t index) {
   return matrix.data + index * matrix.stride;
 }

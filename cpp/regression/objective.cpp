@@ -4,31 +4,30 @@
 namespace pacbandit::regression::PACBANDIT_ISA {
 namespace {
 
-constexpr double kLogOfTwo = 0x1.62e42fefa39efp-1;
-
-// atanh(s) / s - 1 at z = s^2 <= 1/9, as two interleaved halves of Taylor's series.
+// Four terms of the series 1/k + z/(k + 2) + z^2/(k + 4) + ...
 template <class Real>
-PACBANDIT_INLINE Real atanh_excess(Real z) {
-  const Real z2 = z * z;
-  Real odd = broadcast<Real>(1.0 / 31);
-  Real even = broadcast<Real>(1.0 / 33);
-#pragma GCC unroll 7
-  for (int k = 27; k >= 3; k -= 4) {
-    odd = odd * z2 + 1.0 / k;
-    even = even * z2 + 1.0 / (k + 2);
-  }
-  return z * odd + z2 * even;
+PACBANDIT_INLINE Real four_terms(double k, Real z, Real z2) {
+  return (1 / k + z * (1 / (k + 2))) + z2 * (1 / (k + 4) + z * (1 / (k + 6)));
 }
 
-// With w = x - x^2 / 2, T(x) = -log(1 - w) = 2 atanh(w / (2 - w)), which cancels nothing near 0.
+// With w = x - x^2 / 2, T(x) = -log(1 - w) = 2 atanh(s) at s = w / (2 - w). That form cancels
+// nothing near 0. This is 2 s, with the sign of x.
 template <class Real>
-PACBANDIT_INLINE Real truncated(Real x) {
-  const Real size = min(broadcast<Real>(1.0), abs(x));
-  const Real w = size * (1.0 - 0.5 * size);
-  const Real twice_s = w / (1.0 - 0.5 * w);
-  const Real value = twice_s + twice_s * atanh_excess(0.25 * twice_s * twice_s);
-  const Real capped = size >= 1.0 ? broadcast<Real>(kLogOfTwo) : value;
-  return x < 0.0 ? -capped : capped;
+PACBANDIT_INLINE Real reduced(Real x) {
+  const Real capped = max(broadcast<Real>(-1.0), min(broadcast<Real>(1.0), x));
+  const Real w = capped * (1.0 - 0.5 * abs(capped));
+  return w / (1.0 - 0.5 * abs(w));
+}
+
+// 2 atanh(s) from 2 s, for |s| <= 1/3.
+template <class Real>
+PACBANDIT_INLINE Real twice_atanh(Real twice_s) {
+  const Real z = 0.25 * twice_s * twice_s;
+  const Real z2 = z * z;
+  const Real z4 = z2 * z2;
+  const Real low = four_terms(3, z, z2) + z4 * four_terms(11, z, z2);
+  const Real high = four_terms(19, z, z2) + z4 * four_terms(27, z, z2);
+  return twice_s + (twice_s * z) * (low + (z4 * z4) * high);
 }
 
 template <class Real>
@@ -48,13 +47,23 @@ PACBANDIT_INLINE Real loss_gap(Real a, Real b, double alpha) {
 }  // namespace
 
 void truncate(const double* x, std::size_t size, double* out) {
-  transform(x, size, out, [](Doubles values) { return truncated(values); });
+  transform(x, size, out, [](Doubles values) { return twice_atanh(reduced(values)); });
 }
 
 double objective(const double* residuals, const double* other, std::size_t size, double alpha) {
-  return sum_blocks(size, [=](std::size_t i, auto zero) {
-    return truncated(loss_gap(load_like(zero, residuals + i), load_like(zero, other + i), alpha));
-  });
+  // Two loops, since in one the chain of dependencies is too long for the CPU to overlap.
+  std::array<double, kTile> halfway{};
+  double total = 0;
+  for (std::size_t first = 0; first < size; first += kTile) {
+    const std::size_t count = min(kTile, size - first);
+    for_each_block(count, [&](std::size_t i, auto zero) {
+      const auto ours = load_like(zero, residuals + first + i);
+      store(&halfway[i], reduced(loss_gap(ours, load_like(zero, other + first + i), alpha)));
+    });
+    total += sum_blocks(
+        count, [&](std::size_t i, auto zero) { return twice_atanh(load_like(zero, &halfway[i])); });
+  }
+  return total;
 }
 
 void objective_slopes(const double* residuals, const double* other, std::size_t size, double alpha,

@@ -7,8 +7,6 @@
 namespace pacbandit::regression::PACBANDIT_ISA {
 namespace {
 
-constexpr std::size_t kTile = 512;  // Points handled together, to stay in the cache.
-
 double select(std::vector<double>& values, std::size_t rank) {
   std::nth_element(values.data(), values.data() + rank, values.data() + values.size());
   return values[rank];

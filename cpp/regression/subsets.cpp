@@ -56,13 +56,13 @@ void clipped_predictions(Matrix features, Subsets subsets, const double* coef, d
     const std::int64_t* chosen = subsets.features + s * subsets.width;
     const double* weights = coef + s * subsets.width;
     double* predictions = out + s * features.columns;
-    for_each_block(features.columns, [=](std::size_t i, auto zero) {
-      auto sum = zero;
-      for (std::size_t j = 0; j < subsets.width; ++j) {
-        sum += weights[j] * load_like(zero, row(features, static_cast<std::size_t>(chosen[j])) + i);
-      }
-      store(predictions + i, min(max(sum, zero + low), zero + high));
-    });
+    std::memset(predictions, 0, features.columns * sizeof(double));
+    for (std::size_t j = 0; j < subsets.width; ++j) {
+      const double* feature = row(features, static_cast<std::size_t>(chosen[j]));
+      add_multiple(weights[j], feature, features.columns, predictions);
+    }
+    transform(predictions, features.columns, predictions,
+              [=](Doubles x) { return min(max(x, broadcast(low)), broadcast(high)); });
   }
 }
 

@@ -127,6 +127,7 @@ def test_against_the_thesis_tables(outside_data):
 def test_subset_is_ridge_on_the_points_it_keeps(fit_intercept, domain):
     X, y = rg.INC(3, noise="mixture", p=0.02).sample(200, seed=0)
     X[0], y[0] = [2, -2, 0], -300
+    X *= 30 if isinstance(domain, rg.Simplex) else 1
     options = {"fit_intercept": fit_intercept, "domain": domain}
     fit = rg.minmax(X + 0.5, y, solver="subset", ridge=0.2, **options)
     kept = fit.weights == 1

@@ -74,7 +74,7 @@ def subset(X: Floats, y: Floats) -> tuple[Floats, NDArray[np.bool_]]:
     while True:
         losses = alpha * earlier[-1] ** 2
         scores = leverages(X, X[kept]) * (np.sqrt(losses) + np.sqrt(1 + losses)) ** 2
-        candidates = []
+        candidates: list[NDArray[np.bool_]] = []
         for threshold in np.sort(scores[kept])[::-1][[0, 4, 24]]:
             calm = kept & (scores < threshold)
             if is_usable(calm):
@@ -146,11 +146,13 @@ def slice_sweep(
     """One move per direction on exp(−|matrix · u − target|²), cut by a unit ball and a box."""
 
     def roots(start: Floats, velocity: Floats, level: float) -> Floats:
-        return np.roots([velocity @ velocity, 2 * start @ velocity, start @ start - level]).real
+        quadratic = [velocity @ velocity, 2 * start @ velocity, start @ start - level]
+        return np.asarray(np.roots(quadratic).real)
 
     for direction, (height, position) in zip(directions, uniforms.reshape(-1, 2), strict=True):
         misfit = matrix @ point - target
-        chords = [roots(misfit, matrix @ direction, misfit @ misfit - math.log(1 - height))]
+        level = float(misfit @ misfit) - math.log(1 - height)
+        chords = [roots(misfit, matrix @ direction, level)]
         if ball_size:
             chords.append(roots(point[:ball_size], direction[:ball_size], 1))
         for j in range(ball_size, len(point)):

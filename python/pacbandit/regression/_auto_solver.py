@@ -13,6 +13,7 @@ from pacbandit.regression._outcome import Outcome
 _HIGH_LEVERAGE = 0.2
 _HIGH_OVER_AVERAGE_LEVERAGE = 3
 _TOLERATED_DEVIATIONS = 4
+_CRUSHING_LEVERAGE = 1e16  # Right or wrong, such a point would round the others away.
 
 
 def solve_with_screening(X: Floats, y: Floats, model: Model, truncation: float | None) -> Outcome:
@@ -46,8 +47,10 @@ def _try_suspects(
     # When the others fit exactly, rounding alone must not convict a suspect.
     rounding = 1e-12 * (np.abs(X[suspects]) @ np.abs(outcome.coef) + abs(outcome.intercept))
     # A suspect that alone determines a direction has infinite leverage, and so is never dropped.
-    surprise = (residuals[suspects] - rounding) / np.sqrt(1 + design.leverages_outside(X[suspects]))
-    return outcome, suspects[surprise > _TOLERATED_DEVIATIONS * deviation]
+    leverages = design.leverages_outside(X[suspects])
+    surprise = (residuals[suspects] - rounding) / np.sqrt(1 + leverages)
+    is_crushing = (leverages > _CRUSHING_LEVERAGE) & np.isfinite(leverages)
+    return outcome, suspects[(surprise > _TOLERATED_DEVIATIONS * deviation) | is_crushing]
 
 
 def _deviation(magnitudes: Floats, degrees_of_freedom: float) -> float:

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pacbandit._core import regression as core
-from pacbandit._validation import Floats
-from pacbandit.regression._design import Design, Solution, root_mean_square
+from pacbandit.regression._design import Design, Losses, Solution, root_mean_square
 from pacbandit.regression._linear import LinearFit
 
 _MOST_STEPS = 500
@@ -45,29 +44,29 @@ def search_best_reply(
 ) -> BestReply:
     """Climb D(fit, ·) from the fit, from least squares and from random points around the fit."""
     ours = design.coordinates(fit.coef, fit.intercept)
-    residuals = design.residuals(ours)
+    losses = design.evaluate(ours)
     # From a standard error of the fit to a move that changes each loss by about 1/α.
-    error = root_mean_square(residuals)
+    error = root_mean_square(losses.residuals)
     truncating = math.sqrt(design.n / alpha / max(len(ours), 1))
     radii = np.geomspace(min(error, truncating) or truncating, truncating, n_starts)
     starts = [Solution(ours, fit.coef), design.least_squares()]
     starts += [design.nearest(ours + radius * rng.standard_normal(len(ours))) for radius in radii]
-    summits = (_climb(design, ours, start, alpha) for start in starts)
+    summits = (_climb(design, losses, start, alpha) for start in starts)
     value, reply = max(summits, key=lambda summit: summit[0])
     return BestReply(reply.coef, float(design.intercept(reply)), value)
 
 
-def _climb(design: Design, ours: Floats, reply: Solution, alpha: float) -> tuple[float, Solution]:
+def _climb(design: Design, ours: Losses, reply: Solution, alpha: float) -> tuple[float, Solution]:
     """Projected gradient ascent. Without truncation, a step of length 1 would be Newton's."""
-    residuals = design.residuals(ours)
-    value, length = design.objective(ours, reply.coordinates, alpha), 1.0
+    theirs = design.evaluate(reply.coordinates)
+    value, length = ours.against(theirs, alpha), 1.0
     for _ in range(_MOST_STEPS):
-        theirs = design.residuals(reply.coordinates)
-        slopes = core.objective_slopes(residuals, theirs, alpha)
-        direction = design.descent(reply.coordinates, slopes * theirs)
+        slopes = core.objective_slopes(ours.residuals, theirs.residuals, alpha)
+        direction = design.descent(reply.coordinates, slopes * theirs.residuals)
         while True:
             trial = design.nearest(reply.coordinates + length * direction)
-            gain = design.objective(ours, trial.coordinates, alpha) - value
+            theirs = design.evaluate(trial.coordinates)
+            gain = ours.against(theirs, alpha) - value
             if gain > 0:
                 break
             length /= 3

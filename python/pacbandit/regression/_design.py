@@ -37,6 +37,18 @@ class Solution(NamedTuple):
     coef: Floats
 
 
+class Losses(NamedTuple):
+    """A function's residuals, and its penalty nλ|coef|²."""
+
+    residuals: Floats
+    penalty: float
+
+    def against(self, rival: "Losses", alpha: float) -> float:
+        """D(g, g′), to which a penalty adds nαλ(|θ|² − |θ′|²)."""
+        value = core.objective(self.residuals, rival.residuals, alpha)
+        return value + alpha * (self.penalty - rival.penalty)
+
+
 class Design:
     """The rows of a sample, factorised.
 
@@ -89,10 +101,7 @@ class Design:
     def _orthonormalise(self, scales: Floats, penalty_diagonal: Floats) -> None:
         columns = self._rows[1:]
         d, penalised = len(columns), self.model.penalty > 0
-        triangle = np.diag(penalty_diagonal) if penalised else np.empty((0, d))
-        for block in _blocks(self.n, d):
-            triangle = triangular_factor(np.hstack([triangle.T, columns[:, block]]).T)
-        _, singular, right = np.linalg.svd(triangle * self._varies, full_matrices=False)
+        singular, right = _singular_system(columns, penalty_diagonal, self._varies)
         rank = int(np.sum(singular > 16 * EPSILON * math.sqrt(self.n * d)))
         singular, right = singular[:rank, None], right[:rank] * self._varies
         whitener = right / singular
@@ -146,16 +155,12 @@ class Design:
 
     def residuals(self, coordinates: Floats) -> Floats:
         """The responses less the function's values."""
-        return self.y - coordinates @ self.basis
+        return residuals_of(coordinates, self.basis, self.y)
 
-    def penalty(self, coordinates: Floats) -> float:
-        """nλ|coef|²."""
-        return float(np.sum((coordinates @ self.penalty_basis) ** 2))
-
-    def objective(self, coordinates: Floats, other: Floats, alpha: float) -> float:
-        """D(g, g′), to which a penalty adds nαλ(|θ|² − |θ′|²)."""
-        value = core.objective(self.residuals(coordinates), self.residuals(other), alpha)
-        return value + alpha * (self.penalty(coordinates) - self.penalty(other))
+    def evaluate(self, coordinates: Floats) -> Losses:
+        """What the objective needs to know of a function."""
+        penalty = float(np.sum((coordinates @ self.penalty_basis) ** 2))
+        return Losses(self.residuals(coordinates), penalty)
 
     def descent(self, coordinates: Floats, scores: Floats) -> Floats:
         """Σ score_i q_i less the penalty's pull; with residuals for scores, Newton's step."""
@@ -203,6 +208,29 @@ class Design:
         """The coordinates of the function with these coefficients."""
         level = (intercept + self._centre @ coef - self.y_offset) * math.sqrt(self.n)
         return np.append([level][: self._first_slope], self._loadings @ coef) / self.y_scale
+
+
+def residuals_of(coordinates: Floats, basis: Floats, y: Floats) -> Floats:
+    """``y - coordinates @ basis``, with no temporary."""
+    values: Floats = coordinates @ basis
+    return np.subtract(y, values, out=values)
+
+
+def _singular_system(
+    columns: Floats, penalty_diagonal: Floats, varies: NDArray[np.bool_]
+) -> tuple[Floats, Floats]:
+    """The singular values, largest first, and right singular vectors of X over the penalty."""
+    d, n = columns.shape
+    if d <= n:
+        # The Gram matrix is several times quicker, but squares the condition number.
+        squares, vectors = np.linalg.eigh(columns @ columns.T + np.diag(penalty_diagonal**2))
+        if varies.all() and squares[0] > 1e-4 * squares[-1]:
+            return np.sqrt(squares[::-1]), vectors.T[::-1]
+    triangle = np.diag(penalty_diagonal) if penalty_diagonal.any() else np.empty((0, d))
+    for block in _blocks(n, d):
+        triangle = triangular_factor(np.hstack([triangle.T, columns[:, block]]).T)
+    _, singular, right = np.linalg.svd(triangle * varies, full_matrices=False)
+    return singular, right
 
 
 def triangular_factor(matrix: Floats) -> Floats:

@@ -158,7 +158,8 @@ class Simplex(Domain):
 
         if not matrix.any():
             return np.full(matrix.shape[1], 1 / matrix.shape[1])
-        return np.array(simplex_least_squares(matrix, target).weights)
+        size = max(np.abs(matrix).max(), np.abs(target).max())
+        return np.array(simplex_least_squares(matrix / size, target / size).weights)
 
 
 def as_domain(domain: object, n_columns: int) -> Domain | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from pacbandit._core import regression as core
 from pacbandit._validation import Floats
-from pacbandit.regression._design import Design, Solution
+from pacbandit.regression._design import Design, Losses, Solution, residuals_of
 from pacbandit.regression._domains import EPSILON
 from pacbandit.regression._outcome import Contest, Outcome
 
@@ -45,19 +45,19 @@ def solve_by_huber_path(design: Design, truncation: float | None) -> Outcome:
     if contest.is_settled or not has_enough_points(design.n, design.dimension):
         return contest.unmoved()
     candidates = list(_candidates(design, dimension))
-    pool = [contest.least_squares, *(candidate.solution for candidate in candidates)]
+    solutions = [contest.least_squares, *(candidate.solution for candidate in candidates)]
+    pool = [design.evaluate(solution.coordinates) for solution in solutions]
 
-    def worst_case(solution: Solution) -> float:
-        rivals = (rival.coordinates for rival in pool if rival is not solution)
-        values = (design.objective(solution.coordinates, rival, contest.alpha) for rival in rivals)
-        return max(values, default=0.0)
+    def worst_case(ours: Losses) -> float:
+        rivals = (rival for rival in pool if rival is not ours)
+        return max((ours.against(rival, contest.alpha) for rival in rivals), default=0.0)
 
-    for solution, huber, allowance in candidates:
-        objective = worst_case(solution)
+    for (solution, huber, allowance), losses in zip(candidates, pool[1:], strict=True):
+        objective = worst_case(losses)
         if objective <= contest.alpha * allowance:
             weights = core.huber_weights(huber.residuals, huber.threshold)
             return contest.outcome(solution, weights, objective)
-    return contest.unmoved(worst_case(contest.least_squares))
+    return contest.unmoved(worst_case(pool[0]))
 
 
 def _candidates(design: Design, dimension: float) -> Iterator[_Candidate]:
@@ -66,7 +66,7 @@ def _candidates(design: Design, dimension: float) -> Iterator[_Candidate]:
     basis, penalty_basis = design.with_constant()
     penalty_gram = penalty_basis @ penalty_basis.T
     coordinates = basis @ design.y
-    huber = _HuberFit(coordinates, design.y - coordinates @ basis, math.inf)
+    huber = _HuberFit(coordinates, residuals_of(coordinates, basis, design.y), math.inf)
     worthwhile = _WORTHWHILE_VARIANCE * (huber.residuals @ huber.residuals)
     # The median residual vanishes when most points fit exactly.
     non_zero = design.y[design.y != 0]
@@ -102,7 +102,7 @@ def _reweight(
         gram.flat[:: len(gram) + 1] += 1e-12  # Keeps it regular if a direction loses all weight.
         step = np.linalg.solve(gram, moment - penalty_gram @ coordinates)
         coordinates = coordinates + step
-        residuals = y - coordinates @ basis
+        residuals = residuals_of(coordinates, basis, y)
         if math.hypot(*step) <= _SETTLED_MOVE * deviation * math.sqrt(len(y)):
             break
     return _HuberFit(coordinates, residuals, threshold)
@@ -110,7 +110,7 @@ def _reweight(
 
 def _influence(huber: _HuberFit) -> Floats:
     """Each point's influence; its mean square is the fit's asymptotic variance."""
-    clipped = np.clip(huber.residuals, -huber.threshold, huber.threshold)
+    clipped: Floats = np.clip(huber.residuals, -huber.threshold, huber.threshold)
     inside = max(int(np.count_nonzero(clipped == huber.residuals)), 1)
-    influence: Floats = clipped * (len(clipped) / inside)
-    return influence
+    clipped *= len(clipped) / inside
+    return clipped

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pacbandit._core import regression as core
 from pacbandit._validation import Floats
-from pacbandit.regression._design import Design, Solution
+from pacbandit.regression._design import Design, Losses, Solution
 from pacbandit.regression._outcome import Contest, Outcome
 
 _REMOVAL_COUNTS = (1, 5, 25)
@@ -17,12 +17,12 @@ _LEAST_GAIN = 1e-12
 
 
 class _Iterate(NamedTuple):
-    """Least squares on the points ``kept``, with its residuals at all points."""
+    """Least squares on the points ``kept``, with its losses at all points."""
 
     kept: NDArray[np.bool_]
     gram: Floats
     solution: Solution
-    residuals: Floats
+    losses: Losses
 
 
 def solve_by_subsets(design: Design, truncation: float | None) -> Outcome:
@@ -35,7 +35,7 @@ def solve_by_subsets(design: Design, truncation: float | None) -> Outcome:
         np.ones(design.n, bool),
         np.eye(len(design.basis)),
         start,
-        design.residuals(start.coordinates),
+        design.evaluate(start.coordinates),
     )
     earlier, objective = [start.coordinates], 0.0
     while True:
@@ -50,7 +50,8 @@ def solve_by_subsets(design: Design, truncation: float | None) -> Outcome:
 def _candidates(design: Design, current: _Iterate, alpha: float) -> Iterator[_Iterate]:
     """Fits without the most influential points, and without those whose loss that changes much."""
     whitener = np.linalg.inv(np.linalg.cholesky(current.gram))
-    scores = core.influence_scores(design.basis, whitener, current.residuals, alpha)
+    residuals = current.losses.residuals
+    scores = core.influence_scores(design.basis, whitener, residuals, alpha)
     kept_scores = scores[current.kept]
     counts = [count for count in _REMOVAL_COUNTS if count <= len(kept_scores)]
     largest = np.sort(np.partition(kept_scores, -counts[-1])[-counts[-1] :])
@@ -59,7 +60,7 @@ def _candidates(design: Design, current: _Iterate, alpha: float) -> Iterator[_It
         if calm is None:
             continue
         yield calm
-        change = alpha * np.abs(calm.residuals**2 - current.residuals**2)
+        change = alpha * np.abs(calm.losses.residuals**2 - residuals**2)
         steady = _refit(design, current, current.kept & (change <= 1))
         if steady is not None:
             yield steady
@@ -74,7 +75,7 @@ def _refit(design: Design, current: _Iterate, kept: NDArray[np.bool_]) -> _Itera
     if np.linalg.eigvalsh(gram)[0] < _LEAST_EIGENVALUE:
         return None
     solution = design.nearest(np.linalg.solve(gram, moment).astype(np.float64), gram)
-    return _Iterate(kept, gram, solution, design.residuals(solution.coordinates))
+    return _Iterate(kept, gram, solution, design.evaluate(solution.coordinates))
 
 
 def _beating_all(
@@ -85,12 +86,10 @@ def _beating_all(
     for rival in reversed(rivals):  # The latest is the hardest to beat.
         if not standing:
             break
-        residuals, penalty = design.residuals(rival), design.penalty(rival)
-        remaining = []
-        for worst, candidate in standing:
-            value = core.objective(candidate.residuals, residuals, alpha)
-            value += alpha * (design.penalty(candidate.solution.coordinates) - penalty)
-            if value < -_LEAST_GAIN:
-                remaining.append((max(worst, value), candidate))
-        standing = remaining
+        losses = design.evaluate(rival)
+        standing = [
+            (max(worst, value), candidate)
+            for worst, candidate in standing
+            if (value := candidate.losses.against(losses, alpha)) < -_LEAST_GAIN
+        ]
     return standing
