@@ -1,0 +1,224 @@
+"""scikit-learn regressors over `pacbandit.regression`."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils.validation import check_is_fitted, check_X_y, validate_data
+
+from pacbandit import regression
+from pacbandit._validation import Floats, Seed, as_numeric, as_seed_sequence
+from pacbandit.regression._checks import as_flag
+from pacbandit.regression._domains import Domain
+from pacbandit.regression._linear import LinearFit
+
+
+class _LinearRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
+    """Fitting and prediction, for subclasses that define ``_solve``."""
+
+    def _solve(self, X: Floats, y: Floats) -> LinearFit:
+        raise NotImplementedError
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> "_LinearRegressor":
+        """Fit to ``X`` (n, d) and ``y`` (n,), and return the estimator."""
+        _refuse_masked(X=X, y=y)
+        features, responses = check_X_y(X, y, dtype=np.float64, y_numeric=True, estimator=self)
+        result = self._solve(features, responses)
+        # Only now, so that a fit that fails leaves the earlier one whole.
+        validate_data(self, X, skip_check_array=True)
+        self.result_, self.coef_, self.intercept_ = result, result.coef.copy(), result.intercept
+        return self
+
+    def predict(self, X: ArrayLike) -> Floats:
+        """The predictions (m,) at the rows of ``X`` (m, d)."""
+        check_is_fitted(self)
+        _refuse_masked(X=X)
+        return self.result_.predict(validate_data(self, X, dtype=np.float64, reset=False))
+
+
+def _refuse_masked(**arrays: Any) -> None:
+    """Raise for masked cells, which scikit-learn would silently unmask."""
+    for name, array in arrays.items():
+        if isinstance(array, np.ma.MaskedArray):
+            as_numeric(name, array)
+
+
+def _as_seed(random_state: "Seed | np.random.RandomState") -> np.random.SeedSequence:
+    if isinstance(random_state, np.random.RandomState):
+        return np.random.SeedSequence(random_state.randint(2**31, size=4).tolist())
+    return as_seed_sequence(random_state, "random_state")
+
+
+class MinMaxRegressor(_LinearRegressor):
+    """Linear regression of the mean under heavy-tailed or skewed noise.
+
+    Parameters
+    ----------
+    fit_intercept, solver, truncation, ridge, domain
+        As for `pacbandit.regression.minmax`.
+
+    Attributes
+    ----------
+    coef_ : ndarray, shape (d,)
+    intercept_ : float
+    result_ : pacbandit.regression.MinMaxFit
+        The points' weights, the objective and the plot.
+
+    Examples
+    --------
+    >>> from pacbandit.estimators import MinMaxRegressor
+    >>> from pacbandit.regression import INC
+    >>> X, y = INC(2, noise="heavy").sample(5000, seed=0)
+    >>> MinMaxRegressor().fit(X, y).coef_.round().tolist()
+    [10.0, 10.0]
+    """
+
+    def __init__(
+        self,
+        *,
+        fit_intercept: bool = True,
+        solver: str = "auto",
+        truncation: float | None = None,
+        ridge: float = 0.0,
+        domain: Domain | None = None,
+    ) -> None:
+        self.fit_intercept = fit_intercept
+        self.solver = solver
+        self.truncation = truncation
+        self.ridge = ridge
+        self.domain = domain
+
+    def _solve(self, X: Floats, y: Floats) -> LinearFit:
+        return regression.minmax(X, y, **self.get_params(deep=False))
+
+
+class GibbsRegressor(_LinearRegressor):
+    """The Gibbs estimator, or the truncated PAC-Bayes estimator.
+
+    Parameters
+    ----------
+    truncated : bool
+        Use `pacbandit.regression.truncated_gibbs_regression` in place of
+        `pacbandit.regression.gibbs_regression`.
+    fit_intercept, domain, intercept_bounds, inverse_temperature
+        As for both functions.
+    sigma, diameter, average, delta
+        As for the truncated one; unused otherwise.
+    n_samples : int, optional
+        By default, the function's.
+    random_state : int, SeedSequence, Generator, RandomState or None
+
+    Attributes
+    ----------
+    coef_ : ndarray, shape (d,)
+    intercept_ : float
+    result_ : pacbandit.regression.GibbsFit
+        The sample, its effective size and the bound.
+
+    Examples
+    --------
+    >>> from pacbandit.estimators import GibbsRegressor
+    >>> from pacbandit.regression import INC
+    >>> X, y = INC(2).sample(5000, seed=0)
+    >>> GibbsRegressor(random_state=0).fit(X, y).coef_.round().tolist()
+    [10.0, 10.0]
+    """
+
+    def __init__(
+        self,
+        *,
+        truncated: bool = False,
+        fit_intercept: bool = True,
+        domain: regression.Box | regression.Ball | None = None,
+        intercept_bounds: tuple[float, float] | None = None,
+        inverse_temperature: float | None = None,
+        sigma: float | None = None,
+        diameter: float | None = None,
+        average: bool = False,
+        delta: float = 0.05,
+        n_samples: int | None = None,
+        random_state: "Seed | np.random.RandomState" = None,
+    ) -> None:
+        self.truncated = truncated
+        self.fit_intercept = fit_intercept
+        self.domain = domain
+        self.intercept_bounds = intercept_bounds
+        self.inverse_temperature = inverse_temperature
+        self.sigma = sigma
+        self.diameter = diameter
+        self.average = average
+        self.delta = delta
+        self.n_samples = n_samples
+        self.random_state = random_state
+
+    def _solve(self, X: Floats, y: Floats) -> LinearFit:
+        options = self.get_params(deep=False)
+        truncated = as_flag("truncated", options.pop("truncated"))
+        options["seed"] = _as_seed(options.pop("random_state"))
+        if self.n_samples is None:
+            del options["n_samples"]
+        if truncated:
+            return regression.truncated_gibbs_regression(X, y, **options)
+        for name in ("sigma", "diameter", "average", "delta"):
+            del options[name]
+        return regression.gibbs_regression(X, y, **options)
+
+
+class SparseStarRegressor(_LinearRegressor):
+    """Sparse regression by the empirical star over all subsets of a few columns or groups.
+
+    Parameters
+    ----------
+    sparsity, groups, adaptive, first_stage, fit_intercept, bound
+    inverse_temperature, n_samples, shuffle
+        As for `pacbandit.regression.sparse_star`.
+    random_state : int, SeedSequence, Generator, RandomState or None
+
+    Attributes
+    ----------
+    coef_ : ndarray, shape (d,)
+    intercept_ : float
+        The fit without its clipping, which only acts far outside the range of y.
+    result_ : pacbandit.regression.SparseStarFit
+        The support and the functions combined.
+
+    Examples
+    --------
+    >>> from pacbandit.estimators import SparseStarRegressor
+    >>> from pacbandit.regression import INC
+    >>> X, _ = INC(20).sample(200, seed=0)
+    >>> SparseStarRegressor(sparsity=1).fit(X, 3 * X[:, 7]).coef_[7].round(6).item()
+    3.0
+    """
+
+    def __init__(
+        self,
+        *,
+        sparsity: int = 3,
+        groups: Sequence[Hashable] | Sequence[Sequence[int]] | None = None,
+        adaptive: bool = False,
+        first_stage: str = "least-squares",
+        fit_intercept: bool = True,
+        bound: float | None = None,
+        inverse_temperature: float | None = None,
+        n_samples: int = 300,
+        shuffle: bool = False,
+        random_state: "Seed | np.random.RandomState" = None,
+    ) -> None:
+        self.sparsity = sparsity
+        self.groups = groups
+        self.adaptive = adaptive
+        self.first_stage = first_stage
+        self.fit_intercept = fit_intercept
+        self.bound = bound
+        self.inverse_temperature = inverse_temperature
+        self.n_samples = n_samples
+        self.shuffle = shuffle
+        self.random_state = random_state
+
+    def _solve(self, X: Floats, y: Floats) -> LinearFit:
+        options = self.get_params(deep=False)
+        options["seed"] = _as_seed(options.pop("random_state"))
+        return regression.sparse_star(X, y, **options)
