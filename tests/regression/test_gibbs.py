@@ -99,6 +99,12 @@ def test_a_posterior_pressed_against_the_boundary_is_still_explored(domain, samp
     assert all(map(domain._contains, fit.coef_samples))
 
 
+def test_a_perfect_fit_outside_the_domain_keeps_a_sane_temperature():
+    X, y = rg.INC(1, sigma=0).sample(100, seed=0)
+    fit = rg.gibbs_regression(X, y, domain=rg.Box(0, 4), fit_intercept=False, seed=0)
+    assert fit.inverse_temperature == pytest.approx(0.5 / np.mean((y - 4 * X[:, 0]) ** 2))
+
+
 def test_a_side_of_width_zero_fixes_its_coefficient():
     fit = rg.gibbs_regression(*rg.INC(2).sample(50, seed=0), domain=rg.Box([3, 0], [3, 20]), seed=0)
     assert np.all(fit.coef_samples[:, 0] == 3)

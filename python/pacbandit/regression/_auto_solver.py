@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pacbandit._validation import Floats
-from pacbandit.regression._design import Design, Model, root_mean_square
+from pacbandit.regression._design import Design, Model, robust_norm
 from pacbandit.regression._huber_solver import has_enough_points, solve_by_huber_path
 from pacbandit.regression._outcome import Outcome
 
@@ -43,7 +43,7 @@ def _try_suspects(
     design = Design(X, y, model, others)
     outcome = solve_by_huber_path(design, truncation)
     residuals = np.abs(y - X @ outcome.coef - outcome.intercept)
-    deviation = _deviation(residuals[others], design.n - design.dimension)
+    deviation = robust_norm(residuals[others]) / math.sqrt(design.n - design.dimension)
     # When the others fit exactly, rounding alone must not convict a suspect.
     rounding = 1e-12 * (np.abs(X[suspects]) @ np.abs(outcome.coef) + abs(outcome.intercept))
     # A suspect that alone determines a direction has infinite leverage, and so is never dropped.
@@ -51,10 +51,3 @@ def _try_suspects(
     surprise = (residuals[suspects] - rounding) / np.sqrt(1 + leverages)
     is_crushing = (leverages > _CRUSHING_LEVERAGE) & np.isfinite(leverages)
     return outcome, suspects[(surprise > _TOLERATED_DEVIATIONS * deviation) | is_crushing]
-
-
-def _deviation(magnitudes: Floats, degrees_of_freedom: float) -> float:
-    """The residual deviation, to which one outlier may add no more than all other points."""
-    others = np.delete(magnitudes, magnitudes.argmax())
-    norm = root_mean_square(others) * math.sqrt(len(others))
-    return math.hypot(norm, min(norm, magnitudes.max())) / math.sqrt(degrees_of_freedom)

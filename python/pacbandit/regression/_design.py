@@ -250,6 +250,15 @@ def root_mean_square(values: Floats) -> float:
     return size * math.sqrt(np.mean((values / size) ** 2)) if size > 0 else 0.0
 
 
+def robust_norm(values: Floats) -> float:
+    """The Euclidean norm, to whose square one outlier may add no more than all other values."""
+    magnitudes = np.abs(values)
+    largest = float(magnitudes.max())
+    magnitudes[magnitudes.argmax()] = 0
+    others = root_mean_square(magnitudes) * math.sqrt(len(values))
+    return math.hypot(others, min(others, largest))
+
+
 def _blocks(n: int, d: int) -> list[slice]:
     size = max(_BLOCK_CELLS // d, 8 * d)
     return [slice(first, first + size) for first in range(0, n, size)]

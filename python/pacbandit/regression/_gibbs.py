@@ -19,7 +19,7 @@ from pacbandit._validation import (
 )
 from pacbandit.regression._auto_solver import solve_with_screening
 from pacbandit.regression._checks import as_flag, as_positive_or_none, as_sample
-from pacbandit.regression._design import Design, Model, root_mean_square
+from pacbandit.regression._design import Design, Model, robust_norm, root_mean_square
 from pacbandit.regression._domains import EPSILON, Ball, Box, as_domain
 from pacbandit.regression._linear import LinearFit
 from pacbandit.regression._posteriors import Cloud, sample_gibbs, sample_truncated
@@ -109,7 +109,7 @@ def gibbs_regression(
         The intercept's range, beside a ``domain``. By default, one too wide to matter.
     inverse_temperature : float, optional
         λ. The theorem leaves it open; the default is 1/(2s²), with s² the residual variance of
-        least squares, which gives the Bayesian posterior for Gaussian noise.
+        least squares on the domain, which gives the Bayesian posterior for Gaussian noise.
     n_samples : int
         From 10 to a million.
     seed : int, SeedSequence, Generator or None
@@ -172,7 +172,8 @@ def truncated_gibbs_regression(
     fit_intercept, domain, intercept_bounds
         As for `gibbs_regression`.
     sigma : float, optional
-        σ, with E[(y − g*(x))² | x] ≤ σ² for every x. By default, a robust estimate.
+        σ, with E[(y − g*(x))² | x] ≤ σ² for every x. By default, an estimate that
+        withstands one outlier.
     diameter : float, optional
         H, the largest difference between two functions of the set at any possible x. By default
         it is left out of λ, which gives a sharper posterior and no guarantee.
@@ -275,7 +276,8 @@ def fit_gibbs(
     """`gibbs_regression` after its checks."""
     if temperature is None:
         residuals = design.y_scale * design.residuals(design.least_squares().coordinates)
-        root = 1 / (math.sqrt(2) * _noise_level(design, residuals))
+        norm = root_mean_square(residuals) * math.sqrt(design.n)
+        root = 1 / (math.sqrt(2) * _noise_level(design, prior, y - residuals, norm))
     else:
         root = math.sqrt(temperature)
     features, centred = _tempered(prior, y, root)
@@ -301,7 +303,7 @@ def fit_truncated(
     robust = solve_with_screening(X, y, design.model, None)
     guess = X @ robust.coef + robust.intercept
     if temperature is None:
-        sigma = sigma or _noise_level(design, robust.weights * (y - guess))
+        sigma = sigma or _noise_level(design, prior, guess, robust_norm(y - guess))
         root = math.sqrt(_THEOREM_TEMPERATURE) / (2 * sigma + diameter)
     else:
         root = math.sqrt(temperature)
@@ -353,14 +355,14 @@ def _check_diameter(diameter: float, prior: Prior) -> None:
         )
 
 
-def _noise_level(design: Design, residuals: Floats) -> float:
-    """The residual deviation; that of y if the fit interpolates; never quite 0."""
+def _noise_level(design: Design, prior: Prior, fitted: Floats, residual_norm: float) -> float:
+    """The root of the risk of the prior's best function, from a free fit; never quite 0."""
     spare = design.n - design.dimension
     if spare > 0:
-        level = root_mean_square(residuals) * math.sqrt(design.n / spare)
-    else:
+        level = residual_norm / math.sqrt(spare)
+    else:  # The fit interpolates, so its residuals say nothing.
         level = design.y_scale * max(root_mean_square(design.y), LEAST_SPREAD)
-    return max(level, 1e-12 * design.y_scale)
+    return max(math.hypot(level, prior.distance(fitted)), 1e-12 * design.y_scale)
 
 
 def _tempered(prior: Prior, y: Floats, root_temperature: float) -> tuple[Floats, Floats]:

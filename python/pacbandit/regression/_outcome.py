@@ -53,7 +53,7 @@ class Contest:
 def scaled_truncation(truncation: float, design: Design) -> float:
     """α for residuals in the design's units."""
     alpha = truncation * design.y_scale * design.y_scale
-    if not 1e-200 < alpha < 1e200:
+    if not 1e-280 < alpha < 1e280:
         raise ValueError(
             f"truncation is {truncation:.6g}, out of all scale with responses near "
             f"{design.y_scale:.3g}; it is in the units of 1/y²"

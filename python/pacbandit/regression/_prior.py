@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pacbandit._validation import Floats
-from pacbandit.regression._design import Design, Solution
+from pacbandit.regression._design import Design, Solution, root_mean_square
 from pacbandit.regression._domains import Ball, Box
 
 LEAST_SPREAD = 1e-8  # What equal responses count as, relative to their size.
@@ -54,6 +54,12 @@ class Prior:
     features: Floats
     offset: float
     to_coef: Callable[[Floats], tuple[Floats, Floats]]
+
+    def distance(self, values: Floats) -> float:
+        """The root mean square distance from these values (n,) to the nearest function."""
+        size = float(np.abs(self.features).max()) or 1.0
+        point = self.region.least_squares(self.features / size, (values - self.offset) / size)
+        return root_mean_square(values - self.offset - self.features @ point)
 
 
 def ellipsoid_prior(design: Design, radius: float | None = None) -> Prior:
