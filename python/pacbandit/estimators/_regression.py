@@ -70,7 +70,7 @@ class MinMaxRegressor(_LinearRegressor):
     --------
     >>> from pacbandit.estimators import MinMaxRegressor
     >>> from pacbandit.regression import INC
-    >>> X, y = INC(2, noise="heavy").sample(5000, seed=0)
+    >>> X, y = INC(2, noise="heavy").sample(100_000, seed=0)
     >>> MinMaxRegressor().fit(X, y).coef_.round().tolist()
     [10.0, 10.0]
     """

@@ -11,6 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from pacbandit.reference.aggregation import star
+
 Floats = NDArray[np.float64]
 
 
@@ -168,18 +170,10 @@ def log_products(losses: Floats, other_losses: Floats) -> Floats:
     return np.asarray(np.log(1 - gaps + gaps**2 / 2).sum(axis=0))
 
 
-def star(predictions: Floats, y: Floats) -> Floats:
-    """The weights of the best point on a segment from the best column to another."""
-    corners = np.eye(predictions.shape[1])
-    best = int(np.argmin(np.sum((predictions - y[:, None]) ** 2, axis=0)))
-    points = []
-    for corner in corners:
-        move = predictions @ (corner - corners[best])
-        share = (
-            np.clip(move @ (y - predictions[:, best]) / (move @ move), 0, 1) if move.any() else 0
-        )
-        points.append(corners[best] + share * (corner - corners[best]))
-    return np.asarray(min(points, key=lambda weights: np.sum((predictions @ weights - y) ** 2)))
+def _star(functions: list[Floats], y: Floats, rows: slice) -> Floats:
+    """The values of the empirical star of some functions, chosen on these rows."""
+    predictions = np.transpose(functions)
+    return np.asarray(predictions @ star(predictions[rows].tolist(), y[rows].tolist()))
 
 
 def sparse_star(
@@ -194,5 +188,5 @@ def sparse_star(
         for chosen in itertools.combinations(groups, level):
             columns = X[:, sorted(set().union(*chosen))]
             fits.append(np.clip(columns @ least_squares(columns[first], y[first]), -bound, bound))
-        stars.append(np.transpose(fits) @ star(np.transpose(fits)[second], y[second]))
-    return np.asarray(np.transpose(stars) @ star(np.transpose(stars)[third], y[third]))
+        stars.append(_star(fits, y, second))
+    return _star(stars, y, third)
