@@ -9,5 +9,13 @@ _import_extra("sklearn", "sklearn")
 from pacbandit.estimators._aggregating import AggregatingRegressor
 from pacbandit.estimators._certified_ensemble import CertifiedEnsembleClassifier
 from pacbandit.estimators._race_search import RaceSearch
+from pacbandit.estimators._regression import GibbsRegressor, MinMaxRegressor, SparseStarRegressor
 
-__all__ = ["AggregatingRegressor", "CertifiedEnsembleClassifier", "RaceSearch"]
+__all__ = [
+    "AggregatingRegressor",
+    "CertifiedEnsembleClassifier",
+    "GibbsRegressor",
+    "MinMaxRegressor",
+    "RaceSearch",
+    "SparseStarRegressor",
+]
