@@ -138,7 +138,7 @@ struct FewArmsInLanes : ArmsInLanes {
 template <class Layout>
 typename Layout::Real largest_of(const typename Layout::Blocks& blocks, double sign = 1) {
   auto top = broadcast<typename Layout::Block>(-kInfinity);
-  for (const auto block : blocks) top = max(sign * block, top);
+  for (const auto& block : blocks) top = max(sign * block, top);
   return Layout::largest(top);
 }
 
