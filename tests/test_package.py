@@ -43,7 +43,9 @@ def test_a_public_name_has_an_example_that_runs(thing, tmp_path, monkeypatch):
 
 @draws_many_figures
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if CODE_BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
+    "page",
+    [page for page in PAGES if CODE_BLOCK.search(page.read_text("utf-8"))],
+    ids=lambda p: p.name,
 )
 def test_the_code_in_the_manual_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -81,7 +83,9 @@ def test_importing_the_areas_loads_nothing_heavy():
 
 
 def test_the_twins_import_nothing_compiled():
-    assert "pacbandit._core" not in modules_after(f"from pacbandit.reference import {', '.join(AREAS)}")
+    assert "pacbandit._core" not in modules_after(
+        f"from pacbandit.reference import {', '.join(AREAS)}"
+    )
 
 
 def test_a_missing_extra_names_its_install_command():

@@ -17,7 +17,11 @@ from pacbandit import bandits
 
 MEANS = np.random.default_rng(0).permutation(np.linspace(0.1, 0.9, 10))
 HORIZON, RUNS, PEER_ROUNDS = 1_000_000, 16, 5_000
-OURS = {"KLUCB": bandits.KLUCB(), "Thompson": bandits.Thompson(), "TsallisINF": bandits.TsallisINF()}
+OURS = {
+    "KLUCB": bandits.KLUCB(),
+    "Thompson": bandits.Thompson(),
+    "TsallisINF": bandits.TsallisINF(),
+}
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -56,7 +60,9 @@ def river(name):
 def pymab(name):
     package = pytest.importorskip("pymab")
     kinds = {"KLUCB": "KLUCBPolicy", "Thompson": "BernoulliThompsonSamplingPolicy"}
-    arms = package.BanditEnvironment(means=MEANS, reward_model=package.distributions.BernoulliReward())
+    arms = package.BanditEnvironment(
+        means=MEANS, reward_model=package.distributions.BernoulliReward()
+    )
     return lambda: package.Experiment(
         environment=arms,
         policies={name: getattr(package.policies, kinds[name])(n_arms=len(MEANS))},

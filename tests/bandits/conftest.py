@@ -38,7 +38,9 @@ INDEX = {
     "MOSS": Case(bandits.MOSS(), twins.MOSS),
     "KLUCB": Case(bandits.KLUCB(), twins.KLUCB),
     "UCBAIR": Case(bandits.UCBAIR(**MANY_ARMS), partial(twins.UCBAIR, **MANY_ARMS)),
-    "UCBVInfinite": Case(bandits.UCBVInfinite(**MANY_ARMS), partial(twins.UCBVInfinite, **MANY_ARMS)),
+    "UCBVInfinite": Case(
+        bandits.UCBVInfinite(**MANY_ARMS), partial(twins.UCBVInfinite, **MANY_ARMS)
+    ),
     "greedy": Case(bandits.EpsilonGreedy(0), partial(twins.EpsilonGreedy, epsilon=0)),
 }
 FORECASTERS = {
@@ -59,7 +61,9 @@ EVERY = {
     **FORECASTERS,
     "EpsilonGreedy": Case(bandits.EpsilonGreedy(), twins.EpsilonGreedy),
     "Thompson": Case(bandits.Thompson(), twins.Thompson),
-    "Thompson-gaussian": Case(bandits.Thompson("gaussian"), partial(twins.Thompson, posterior="gaussian")),
+    "Thompson-gaussian": Case(
+        bandits.Thompson("gaussian"), partial(twins.Thompson, posterior="gaussian")
+    ),
 }
 
 

@@ -94,7 +94,9 @@ def test_logged_feedback_is_weighted_by_its_probability():
 def test_extreme_importance_weights_keep_a_distribution(forecaster_case):
     agent = forecaster_case.policy.start(3, horizon=400, seed=0)
     for arm, reward in [(0, 1), (1, 0), (1, 1), (2, 0), (0, 0)] * 5:
-        agent.update(arm, [reward] * 3 if forecaster_case.sees_all_arms else reward, probability=1e-100)
+        agent.update(
+            arm, [reward] * 3 if forecaster_case.sees_all_arms else reward, probability=1e-100
+        )
         assert agent.probabilities.sum() == pytest.approx(1, abs=1e-12)
         assert agent.probabilities.min() >= 0
 

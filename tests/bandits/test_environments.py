@@ -123,8 +123,8 @@ def test_piecewise_changes_after_its_change_points(policy):
     np.testing.assert_array_equal(unrecorded.pseudo_regret, result.pseudo_regret)
 
 
-def test_a_late_leader_defeats_an_index_policy_but_not_inf():
-    policies = {"index": bandits.UCB1(), "inf": bandits.INF()}
+def test_a_late_leader_defeats_moss_but_not_inf():
+    policies = {"index": bandits.MOSS(), "inf": bandits.INF()}
     results = bandits.compare(policies, bandits.late_leader(2, 1e5), 1e5, seed=0, regret=True)
     assert results["index"].regret[0, -1] > 30_000 > 5_000 > results["inf"].regret[0, -1]
 
@@ -139,7 +139,9 @@ def test_an_adaptive_adversary_sees_each_runs_past():
     arms = bandits.Adaptive(punish_last, 3)
     result = bandits.simulate(bandits.INF(), arms, 50, runs=5, seed=0, record=True)
     assert seen == [run[:t].tolist() for run in result.arms for t in range(50)]
-    for played, rewards, regret in zip(result.arms, result.rewards, result.pseudo_regret, strict=True):
+    for played, rewards, regret in zip(
+        result.arms, result.rewards, result.pseudo_regret, strict=True
+    ):
         table = np.arange(3) != np.r_[0, played[:-1]][:, None]
         assert regret[-1] == table.sum(axis=0).max() - rewards.sum()
 

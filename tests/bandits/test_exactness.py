@@ -148,7 +148,9 @@ def test_agents_probabilities_are_the_twins(forecaster_case):
 def test_lazy_thompson_has_the_law_of_drawing_every_arm(posterior):
     """Along the recorded histories, a trailing arm is played as often as its posterior wins."""
     arms = bandits.Bernoulli([0.4, 0.7])
-    result = bandits.simulate(bandits.Thompson(posterior), arms, 600, runs=3000, seed=0, record=True)
+    result = bandits.simulate(
+        bandits.Thompson(posterior), arms, 600, runs=3000, seed=0, record=True
+    )
     played = result.arms[..., None] == [0, 1]
     counts = played.cumsum(axis=1)[:, 99:-1]
     sums = (played * result.rewards[..., None]).cumsum(axis=1)[:, 99:-1]

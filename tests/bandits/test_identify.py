@@ -15,7 +15,9 @@ TWINS = {
     bandits.UCBE(2, hardness=150): partial(twins.ucbe, c=2, hardness=150),
     bandits.AdaptiveUCBE(): twins.adaptive_ucbe,
     bandits.HoeffdingRace(): twins.hoeffding_race,
-    bandits.HoeffdingRace(0.2, union_bound=False): partial(twins.hoeffding_race, delta=0.2, union_bound=False),
+    bandits.HoeffdingRace(0.2, union_bound=False): partial(
+        twins.hoeffding_race, delta=0.2, union_bound=False
+    ),
 }
 every_method = pytest.mark.parametrize("method", TWINS, ids=repr)
 
@@ -28,7 +30,11 @@ every_method = pytest.mark.parametrize("method", TWINS, ids=repr)
         (bandits.HoeffdingRace(0.1, union_bound=False), 0.445),
         (bandits.SuccessiveRejects(), 0.192),
         *zip(map(bandits.UCBE, [2, 4, 8, 16]), [0.186, 0.168, 0.230, 0.307], strict=True),
-        *zip(map(bandits.AdaptiveUCBE, [0.25, 0.5, 1, 2, 4]), [0.235, 0.187, 0.173, 0.172, 0.216], strict=True),
+        *zip(
+            map(bandits.AdaptiveUCBE, [0.25, 0.5, 1, 2, 4]),
+            [0.235, 0.187, 0.173, 0.172, 0.216],
+            strict=True,
+        ),
     ],
     ids=str,
 )
@@ -90,7 +96,9 @@ def test_reward_range_is_a_change_of_units(kind):
 
 @pytest.mark.parametrize(("size", "p"), [(9, 0.3), (64, 0.5), (200, 0.43), (5000, 0.001)])
 def test_batches_of_coins_are_binomial(size, p):
-    found = bandits.identify(bandits.Uniform(), bandits.Bernoulli([p, 1]), 2 * size, runs=20_000, seed=0)
+    found = bandits.identify(
+        bandits.Uniform(), bandits.Bernoulli([p, 1]), 2 * size, runs=20_000, seed=0
+    )
     heads = np.round(found.estimates[:, 0] * size)
     jitter = np.random.default_rng(0).random(len(heads)) * stats.binom.pmf(heads, size, p)
     assert stats.kstest(stats.binom.cdf(heads, size, p) - jitter, "uniform").pvalue > 1e-3

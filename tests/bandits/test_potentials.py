@@ -59,7 +59,7 @@ def test_works_over_the_last_axis():
     [
         (lambda x: (30 / -x) ** 2 + 0.1 / 4, bandits.Polynomial(30, 2, 0.1)),
         (lambda x: math.exp(0.05 * x), bandits.Exponential(0.05)),
-        (lambda x: math.pow(9 / -x, 12), bandits.Polynomial(9, 12)),
+        (lambda x: math.pow(90 / -x, 12) + 0.05, bandits.Polynomial(90, 12, 0.2)),
     ],
 )
 def test_a_users_potential_equals_the_built_in_one(psi, built_in):
@@ -68,9 +68,13 @@ def test_a_users_potential_equals_the_built_in_one(psi, built_in):
     ):
         np.testing.assert_allclose(ours, theirs, rtol=1e-10)
     arms = bandits.Bernoulli([0.2, 0.4, 0.6, 0.8])
-    result = bandits.simulate(bandits.INF.high_probability(potential=psi), arms, 100, record=True, seed=0)
+    result = bandits.simulate(
+        bandits.INF.high_probability(potential=psi), arms, 100, record=True, seed=0
+    )
     agent = bandits.INF.high_probability(potential=built_in).start(4, horizon=100)
-    for arm, reward, p in zip(result.arms[0], result.rewards[0], result.probabilities[0], strict=True):
+    for arm, reward, p in zip(
+        result.arms[0], result.rewards[0], result.probabilities[0], strict=True
+    ):
         assert agent.probabilities[arm] == pytest.approx(p, rel=1e-9)
         agent.update(arm, reward)
 

@@ -18,7 +18,9 @@ def test_replay_has_the_law_of_a_live_run(case, assert_same_mean):
         with pytest.raises(ValueError, match="every arm's reward"):
             bandits.replay(case.policy, *make_log(0, 3000))
         return
-    replays = [bandits.replay(case.policy, *make_log(i, 3000), horizon=300, seed=i) for i in range(40)]
+    replays = [
+        bandits.replay(case.policy, *make_log(i, 3000), horizon=300, seed=i) for i in range(40)
+    ]
     assert {len(each.events) for each in replays} == {300}
     live = bandits.simulate(case.policy, ARMS, 300, runs=2000, seed=0).pseudo_regret[:, -1]
     replayed = np.mean([ARMS.gaps[each.arms].sum() for each in replays])

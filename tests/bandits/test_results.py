@@ -19,7 +19,9 @@ def comparison():
 
 def test_checkpoints():
     def rounds(checkpoints, horizon=10):
-        return bandits.simulate(bandits.UCB1(), ARMS, horizon, checkpoints=checkpoints).rounds.tolist()
+        return bandits.simulate(
+            bandits.UCB1(), ARMS, horizon, checkpoints=checkpoints
+        ).rounds.tolist()
 
     assert rounds(1) == rounds([]) == rounds([10]) == [10]
     assert rounds(3) == [3, 6, 10]
@@ -80,7 +82,9 @@ def test_plots_show_the_data(comparison):
 def test_bounds_are_overlaid_only_where_they_hold(comparison):
     def overlays(results, **options):
         lines = results.plot(bounds=True, **options).lines
-        return [line.get_ydata() for line in lines if line.get_marker() == "v" and len(line.get_ydata())]
+        return [
+            line.get_ydata() for line in lines if line.get_marker() == "v" and len(line.get_ydata())
+        ]
 
     curve, point = overlays(comparison)
     assert curve[-1] == bandits.UCB1().regret_bound(ARMS, 5000)

@@ -14,11 +14,15 @@ from distributed import Client, LocalCluster
 from pacbandit import bandits
 
 ARMS = bandits.Bernoulli([0.5, 0.45, 0.4])
-PRELUDE = "from pacbandit.bandits import *; import numpy as np; arms = Bernoulli([0.5, 0.45, 0.4])\n"
+PRELUDE = (
+    "from pacbandit.bandits import *; import numpy as np; arms = Bernoulli([0.5, 0.45, 0.4])\n"
+)
 
 
 def python(code):
-    return subprocess.Popen([sys.executable, "-c", PRELUDE + code], stdout=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        [sys.executable, "-c", PRELUDE + code], stdout=subprocess.PIPE, text=True
+    )
 
 
 @pytest.mark.parametrize("policy", [bandits.UCBV(), bandits.INF()], ids=repr)
@@ -104,7 +108,9 @@ def client():
     local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 60}
     options = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, scheduler_kwargs=options, **local) as cluster,
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, scheduler_kwargs=options, **local
+        ) as cluster,
         Client(cluster) as connected,
     ):
         yield connected

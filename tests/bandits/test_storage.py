@@ -25,15 +25,22 @@ def rewrite_header(path, **changes):
 
 def test_version_1_results_open_and_run_again(assert_same_runs):
     results = bandits.Comparison.load(STORED / "results-1.npz")
-    assert [result.policy for result in results.values()] == [bandits.UCBV(2), bandits.INF.label_efficient(20)]
+    assert [result.policy for result in results.values()] == [
+        bandits.UCBV(2),
+        bandits.INF.label_efficient(20),
+    ]
     for stored in results.values():
         options = {"runs": 2, "seed": stored.seed, "checkpoints": stored.rounds, "switches": 1}
-        again = bandits.simulate(stored.policy, stored.environment, 50, record=True, regret=True, **options)
+        again = bandits.simulate(
+            stored.policy, stored.environment, 50, record=True, regret=True, **options
+        )
         for name, array in again._arrays().items():
             np.testing.assert_allclose(getattr(stored, name), array, rtol=1e-9)
 
 
-@pytest.mark.parametrize("policy", [bandits.UCBV(), bandits.EXP3(), bandits.INF(), bandits.Thompson()], ids=repr)
+@pytest.mark.parametrize(
+    "policy", [bandits.UCBV(), bandits.EXP3(), bandits.INF(), bandits.Thompson()], ids=repr
+)
 def test_version_1_agents_open_and_continue(policy):
     live = policy.start(3, horizon=100, seed=0)
     live.update([0, 1, 2, 2], [0.2, 0.9, 0.4, 0.7])
@@ -47,8 +54,14 @@ def test_version_1_agents_open_and_continue(policy):
 @pytest.mark.parametrize(
     ("policy", "arms"),
     [
-        (bandits.INF(bandits.Polynomial(9, 3)), bandits.Table(np.eye(3)[[0, 1] * 100], names="a b c".split())),
-        (bandits.UCB1(), bandits.Piecewise([bandits.Beta([1, 2], 3), bandits.Gaussian([0, 1], 1)], [9])),
+        (
+            bandits.INF(bandits.Polynomial(9, 3)),
+            bandits.Table(np.eye(3)[[0, 1] * 100], names="a b c".split()),
+        ),
+        (
+            bandits.UCB1(),
+            bandits.Piecewise([bandits.Beta([1, 2], 3), bandits.Gaussian([0, 1], 1)], [9]),
+        ),
         (bandits.UCBAIR(beta=1), bandits.InfiniteArms(1, 0.9)),
     ],
 )
@@ -112,7 +125,13 @@ def test_a_flipped_byte_is_refused_or_harmless(tmp_path, assert_same_runs):
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("random", [0] * 4), ("values", [0.0]), ("pulls", [-1, 0, 0]), ("pending_arms", [3]), ("values", None)],
+    [
+        ("random", [0] * 4),
+        ("values", [0.0]),
+        ("pulls", [-1, 0, 0]),
+        ("pending_arms", [3]),
+        ("values", None),
+    ],
 )
 def test_a_damaged_agent_is_refused(case, name, value):
     agent = case.policy.start(3, horizon=500, seed=0)

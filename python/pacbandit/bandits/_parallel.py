@@ -71,7 +71,7 @@ def run_all(
 
         backend, configured = get_active_backend(prefer="threads")
         workers = backend.effective_n_jobs(n_jobs or configured or 1)
-    is_local = getattr(backend, "uses_threads", True)
+    is_local = backend is None or getattr(backend, "supports_sharedmem", False)
     if is_local and (is_small or workers == 1):
         for part in _split(job, runs, 1):
             job.run(first_run + part.start, rows(out, part), report)

@@ -11,6 +11,7 @@ from pacbandit._validation import (
     Seed,
     as_count,
     as_floats,
+    as_key,
     as_seed_sequence,
     read_only,
 )
@@ -124,7 +125,9 @@ def replay(
 
     sequence = as_seed_sequence(seed)
     agent = policy.start(len(counts), horizon=tuned_to, seed=sequence, unbounded=unbounded)
-    kept = np.flatnonzero(np.random.default_rng(sequence).random(len(arms)) * propensities < least)
+    # Not default_rng(seed) itself, which may well be the stream that made the log.
+    uniforms = np.random.default_rng(as_key(sequence)).random(len(arms))
+    kept = np.flatnonzero(uniforms * propensities < least)
     most_rounds = len(kept) if horizon is None and "budget" not in rule else tuned_to
     events = kept[agent._core.replay(arms[kept], rewards[kept], most_rounds)]
     return Replay(read_only(events), read_only(arms[events]), read_only(rewards[events]), agent)
