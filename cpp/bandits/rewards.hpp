@@ -25,9 +25,13 @@ struct BernoulliArm {
   BernoulliArm(const EnvironmentSpec& environment, WordOf<Real> arm)
       : threshold(to_bits(1.0 + gather(environment.means, arm)) - to_bits(1.0)) {}
 
+  // 1 or 0: the sign of a difference, since a branch could not be predicted.
+  PACBANDIT_INLINE WordOf<Real> pays(BasicRandom<Real>& random) const {
+    return ((random.bits() >> 12) - threshold) >> 63;
+  }
+
   PACBANDIT_INLINE Real operator()(BasicRandom<Real>& random) const {
-    // From the sign of the difference, since a branch could not be predicted.
-    return from_bits(-(((random.bits() >> 12) - threshold) >> 63) & to_bits(1.0));
+    return from_bits(-pays(random) & to_bits(1.0));
   }
 };
 
@@ -98,8 +102,7 @@ inline void draw_rewards(const EnvironmentSpec& environment, std::int64_t round,
 // The total of `size` rewards of a stochastic arm.
 PACBANDIT_INLINE double draw_total(const EnvironmentSpec& environment, std::size_t arm,
                                    std::int64_t size, Random& random) {
-  constexpr std::int64_t kFewPulls = 8;
-  if (environment.kind == Kind::kBernoulli && size > kFewPulls) {
+  if (environment.kind == Kind::kBernoulli && size > 1) {
     return static_cast<double>(draw_binomial(random, size, environment.means[arm]));
   }
   double total = 0;

@@ -59,10 +59,12 @@ def test_instruction_sets_play_the_same_runs(every_policy, on_each_instruction_s
 import hashlib, numpy as np
 from pacbandit.bandits import *
 means = np.arange(1, 71) / 71
+ratings = Categorical([0, 1], np.c_[means, means[::-1]])
 for policy in [*{every_policy}, INF(Polynomial(50, q=3, gamma=0.1))]:
-    for arms in Bernoulli(means[::8]), Beta(means[::3], 1), Categorical([0, 1], np.c_[means, means[::-1]]):
+    for arms in Bernoulli(means[::8]), Beta(means[::3], 1), ratings:
         result = simulate(policy, arms, 1000, runs=6, seed=3, record=arms.n_arms > 10)
-        print(policy, hashlib.md5(b"".join(x.tobytes() for x in result._arrays().values())).hexdigest())
+        data = b"".join(x.tobytes() for x in result._arrays().values())
+        print(policy, hashlib.sha256(data).hexdigest())
 for method in Uniform(), SuccessiveRejects(), UCBE(), AdaptiveUCBE(), HoeffdingRace():
     print(identify(method, Bernoulli(means[::4]), 500, runs=9, seed=3).pulls.tolist())
 """)

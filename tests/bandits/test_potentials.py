@@ -81,9 +81,14 @@ def test_a_users_potential_equals_the_built_in_one(psi, built_in):
 
 @pytest.mark.parametrize(
     ("psi", "word"),
-    [(lambda x: x, "positive"), (lambda x: -x, "increasing"), (lambda x: np.exp(x) + 0.5, "below 1/K"),
-     (lambda x: np.exp(x) / 2, "reach 1"), (lambda x: np.exp(-(x**2)), "non-decreasing ratio")],
-)  # fmt: skip
+    [
+        (lambda x: x, "positive"),
+        (lambda x: -x, "increasing"),
+        (lambda x: np.exp(x) + 0.5, "below 1/K"),
+        (lambda x: np.exp(x) / 2, "reach 1"),
+        (lambda x: np.exp(-(x**2)), "non-decreasing ratio"),
+    ],
+)
 def test_a_potential_outside_the_conditions_is_refused(psi, word):
     with pytest.raises(ValueError, match=word):
         bandits.INF(psi).start(3)

@@ -39,10 +39,14 @@ def test_every_arm_advances_through_the_log_at_the_least_propensity():
 
 @pytest.mark.parametrize(
     ("log", "word"),
-    [(([0, 1], [0, 1], [0.5, 0]), "propensities must lie"), (([0, 1], [0], 0.5), "one entry"),
-     (([0, 2], [0, 1], 0.5), "arm 1 is not in the log"), (([0, 1], [0, 3], 0.5), "rewards must lie"),
-     (([], [], 0.5), "arm 0 is not in the log")],
-)  # fmt: skip
+    [
+        (([0, 1], [0, 1], [0.5, 0]), "propensities must lie"),
+        (([0, 1], [0], 0.5), "one entry"),
+        (([0, 2], [0, 1], 0.5), "arm 1 is not in the log"),
+        (([0, 1], [0, 3], 0.5), "rewards must lie"),
+        (([], [], 0.5), "arm 0 is not in the log"),
+    ],
+)
 def test_a_bad_log_is_refused(log, word):
     with pytest.raises(ValueError, match=word):
         bandits.replay(bandits.UCB1(), *log)

@@ -56,7 +56,7 @@ def test_version_1_agents_open_and_continue(policy):
     [
         (
             bandits.INF(bandits.Polynomial(9, 3)),
-            bandits.Table(np.eye(3)[[0, 1] * 100], names="a b c".split()),
+            bandits.Table(np.eye(3)[[0, 1] * 100], names=["a", "b", "c"]),
         ),
         (
             bandits.UCB1(),

@@ -59,7 +59,7 @@ class CustomPotential:
 def _takes_arrays(psi: Callable[[Any], Any]) -> bool:
     try:
         with np.errstate(all="ignore"):
-            return np.shape(psi(np.array([-2.0, -1.0]))) == (2,)
+            return bool(np.shape(psi(np.array([-2.0, -1.0]))) == (2,))
     except (TypeError, ValueError):
         return False
 

@@ -63,7 +63,11 @@ class Identification:
     @property
     def error_rate(self) -> float | None:
         """The share of the runs that recommended an arm that is not best."""
-        return None if self.recommended_gaps is None else np.mean(self.recommended_gaps > 0)
+        return (
+            None
+            if self.recommended_gaps is None
+            else np.float64(np.mean(self.recommended_gaps > 0))
+        )
 
     @property
     def simple_regret(self) -> float | None:

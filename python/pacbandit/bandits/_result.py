@@ -120,7 +120,7 @@ class Result(Report):
 
         Their runs must follow one another without gap or overlap.
         """
-        ordered = sorted(_as_parts(parts, cls), key=lambda part: part.first_run)
+        ordered: list[Result] = sorted(_as_parts(parts, cls), key=lambda part: part.first_run)
         first, expected = ordered[0], ordered[0].first_run
         settings = first._settings()
         for part in ordered:

@@ -64,8 +64,9 @@ class SimulationJob:
         self.calls_python = environment._calls_python() or "normalise" in self.rule
         self.layout = self._layout(record, regret, switches is not None)
         # A table's best column is the same in every run.
-        is_table = isinstance(environment, Table)
-        self._best_gains = environment._best_gains(rounds) if is_table else None
+        self._best_gains = (
+            environment._best_gains(rounds) if isinstance(environment, Table) else None
+        )
 
     def _layout(self, record: bool, regret: bool, switching: bool) -> Layout:
         curve, by_round = (len(self.rounds),), (self.horizon,)

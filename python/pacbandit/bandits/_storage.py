@@ -106,8 +106,9 @@ def write(path: PathLike, kind: str, contents: Fields) -> None:
     encoder = _Encoder()
     header = {"format": kind, "version": VERSION, "contents": encoder.encode(contents, "")}
     members: Fields = {_HEADER: np.frombuffer(json.dumps(header).encode(), np.uint8)}
+    members |= encoder.arrays
     with replacing(path) as file:
-        np.savez(file, **members, **encoder.arrays)
+        np.savez(file, **members)
 
 
 def check_version(source: object, version: int) -> None:

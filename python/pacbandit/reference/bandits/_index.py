@@ -1,7 +1,7 @@
 """Index policies: every round evaluates the formula on every arm."""
 
 from abc import ABC, abstractmethod
-from math import ceil, inf, log, sqrt
+from math import ceil, exp, inf, log, sqrt
 from random import Random
 
 
@@ -128,7 +128,7 @@ class UCBAIR(IndexPolicy):
 
     def arms_wanted(self, t: int) -> int:
         """⌈t^e⌉, where rounding must not lift an exact power."""
-        return ceil(pow(float(t), self.exponent) - 1e-9)
+        return ceil(exp(self.exponent * log(t)) - 1e-9)
 
     def takes_new_arm(self) -> bool:
         """Whether an untried arm comes first in this round."""

@@ -1,0 +1,149 @@
+// UCB-E, which is a single phase, and its adaptive form.
+#pragma once
+
+#include "bandits/identify/trial.hpp"
+#include "bandits/index/rules.hpp"
+#include "bandits/index/tournament.hpp"
+
+namespace pacbandit::bandits::PACBANDIT_ISA {
+
+// The largest i / gap_i^2 over the `phase` largest empirical gaps, sorted increasingly from i = 1.
+inline double estimate_hardness(const Trial& trial, const Identification& task, std::size_t phase,
+                                Ranks& by_mean) {
+  if (phase == 0) return static_cast<double>(task.n_arms);
+  std::vector<double> means(task.n_arms);
+  for (std::size_t rank = 0; rank < means.size(); ++rank) means[rank] = trial.mean(rank);
+  // Insertion, since the order has changed little since the last phase.
+  for (std::size_t i = 1; i < by_mean.size(); ++i) {
+    for (std::size_t j = i; j > 0 && means[by_mean[j - 1]] < means[by_mean[j]]; --j) {
+      std::swap(by_mean[j - 1], by_mean[j]);
+    }
+  }
+  double hardness = 0;
+  for (std::size_t i = task.n_arms - phase; i < task.n_arms; ++i) {
+    const double gap = (means[by_mean[0]] - means[by_mean[i]]) / task.scale.width;
+    hardness = max(hardness, static_cast<double>(i + 1) / (gap * gap));
+  }
+  return hardness;
+}
+
+// A run with each arm pulled once.
+struct Exploration {
+  Exploration(const Identification& task, std::size_t run)
+      : trial(task, run), by_mean(trial.all_ranks()) {
+    for (const std::size_t rank : by_mean) trial.pull(rank, 1);
+  }
+
+  // The a in the index mean + sqrt(a / s), on the scale of the rewards.
+  double exploration(const Identification& task, std::size_t phase) {
+    const bool adapts = task.method == Identification::Method::kAdaptiveUcbE;
+    const double hardness = adapts ? estimate_hardness(trial, task, phase, by_mean) : 1;
+    return task.parameter / hardness * task.scale.width * task.scale.width;
+  }
+
+  Trial trial;
+  Ranks by_mean;
+};
+
+// One run, with any number of arms.
+class Explorer {
+ public:
+  Explorer(const Identification& task, std::vector<Exploration>& runs)
+      : task_(task), run_(runs[0]), ranking_(task.n_arms) {}
+
+  void start_phase(std::size_t phase) {
+    rule_.parameter = run_.exploration(task_, phase);
+    for (std::size_t rank = 0; rank < task_.n_arms; ++rank) rerank(rank);
+  }
+
+  void play_round() {
+    const std::size_t rank = min(ranking_.best({}), task_.n_arms - 1);
+    run_.trial.pull(rank, 1);
+    rerank(rank);
+  }
+
+ private:
+  void rerank(std::size_t rank) {
+    ranking_.set(rank, rule_.curve({run_.trial.count(rank), run_.trial.mean(rank), 0}, {}));
+  }
+
+  const Identification& task_;
+  Exploration& run_;
+  Tournament<FixedBonus> ranking_;
+  FixedBonus rule_;
+};
+
+// A simulated run of few arms in each lane. It makes the choices that Explorer would.
+class LaneExplorer {
+ public:
+  static constexpr std::size_t kRuns = kWidth<WideDoubles>;
+  static constexpr std::size_t kMostArms = 64;
+
+  LaneExplorer(const Identification& task, std::vector<Exploration>& runs)
+      : task_(task), runs_(runs), indices_(task.n_arms) {
+    counts_.fill(1);
+  }
+
+  void start_phase(std::size_t phase) {
+    for (std::size_t i = 0; i < runs_.size(); ++i)
+      explorations_[i] = runs_[i].exploration(task_, phase);
+    for (std::size_t rank = 0; rank < task_.n_arms; ++rank) {
+      for (std::size_t i = 0; i < runs_.size(); ++i) note(i, rank);
+      indices_[rank] = noted_indices();
+    }
+  }
+
+  PACBANDIT_INLINE void play_round() {
+    const auto ranks = bit_cast<std::array<std::uint64_t, kRuns>>(best_ranks());
+    const std::size_t size = runs_.size();
+    for (std::size_t i = 0; i < size; ++i) {
+      runs_[i].trial.draw_once(ranks[i]);
+      note(i, ranks[i]);
+    }
+    const Lanes updated = noted_indices();
+    for (std::size_t i = 0; i < size; ++i) indices_[ranks[i]][i] = updated[i];
+  }
+
+ private:
+  struct alignas(Doubles) Lanes : std::array<double, kRuns> {};
+
+  static WideDoubles wide(const Lanes& lanes) {
+    return {load(lanes.data()), load(lanes.data() + kLanes)};
+  }
+
+  PACBANDIT_INLINE void note(std::size_t run, std::size_t rank) {
+    counts_[run] = runs_[run].trial.count(rank);
+    totals_[run] = runs_[run].trial.total(rank);
+  }
+
+  PACBANDIT_INLINE Lanes noted_indices() const {
+    const WideDoubles indices =
+        wide(totals_) / wide(counts_) + sqrt(wide(explorations_) / wide(counts_));
+    Lanes lanes;
+    store(lanes.data(), indices.low);
+    store(lanes.data() + kLanes, indices.high);
+    return lanes;
+  }
+
+  PACBANDIT_INLINE WideWords best_ranks() const {
+    auto top = broadcast<WideDoubles>(-kInfinity);
+    WideWords best{};
+    Words rank{};
+    for (const Lanes& lanes : indices_) {
+      const WideDoubles index = wide(lanes);
+      best = select(index > top, WideWords{rank, rank}, best);
+      top = max(index, top);
+      rank += 1;
+    }
+    return best;
+  }
+
+  const Identification& task_;
+  std::vector<Exploration>& runs_;
+  std::vector<Lanes> indices_;  // By rank.
+  Lanes explorations_{};
+  Lanes counts_{};
+  Lanes totals_{};
+};
+
+}  // namespace pacbandit::bandits::PACBANDIT_ISA
