@@ -33,6 +33,14 @@ struct ExponentialWeights : DenseWeights<Layout> {
     normalise();
   }
 
+  PACBANDIT_INLINE Arm draw(BasicRandom<Real>& random) const {
+    if constexpr (std::is_same_v<Layout, FewArmsInLanes>) {
+      return sum_.find(this->n_arms, random.uniform() * total);
+    } else {
+      return Base::draw(random);
+    }
+  }
+
   PACBANDIT_INLINE void add(Arm arm, Real gain) {
     const Real position = Layout::get(positions, arm) + eta * gain;
     Layout::set(positions, arm, position);
@@ -58,6 +66,7 @@ struct ExponentialWeights : DenseWeights<Layout> {
     typename Layout::Sum sum;
     for (std::size_t i = 0; i < masses.size(); ++i) sum.add(i, masses[i]);
     total = sum.total();
+    sum_ = sum;
   }
 
   PACBANDIT_NOINLINE void weigh() {
@@ -70,6 +79,8 @@ struct ExponentialWeights : DenseWeights<Layout> {
     for (auto& position : positions) position -= top;
     weigh();
   }
+
+  typename Layout::Sum sum_;
 };
 
 // One exp and O(log K) per round, for estimates that move one arm.

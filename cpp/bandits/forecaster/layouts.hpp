@@ -8,24 +8,6 @@
 
 namespace pacbandit::bandits::PACBANDIT_ISA {
 
-// The first arm at which the cumulative mass passes the target, without a branch.
-template <class Real, class MassOf>
-PACBANDIT_INLINE WordOf<Real> first_passing(std::size_t n_arms, Real target, MassOf mass_of) {
-  Real cumulative{};
-  WordOf<Real> arm{};
-  PACBANDIT_UNROLL
-  for (std::size_t i = 0; i < n_arms - 1; ++i) {
-    cumulative += mass_of(i);
-    if constexpr (kWidth<Real> == 1) {
-      arm += static_cast<std::uint64_t>(to_bits(cumulative) <=
-                                        to_bits(target));  // Neither is negative.
-    } else {
-      arm = select(cumulative <= target, arm + 1, arm);
-    }
-  }
-  return arm;
-}
-
 // For few arms: a block is one arm, with an independent run in each lane.
 template <class RealType>
 struct RunsInLanes {
@@ -73,8 +55,15 @@ struct RunsInLanes {
     }
   }
 
+  // The first arm at which the cumulative mass passes the target.
   static PACBANDIT_INLINE Arm find(const Blocks& masses, std::size_t n_arms, Real target) {
-    return first_passing(n_arms, target, [&](std::size_t arm) { return masses[arm]; });
+    Real cumulative{};
+    Arm arm{};
+    for (std::size_t i = 0; i + 1 < n_arms; ++i) {
+      cumulative += masses[i];
+      arm = select(cumulative <= target, arm + 1, arm);
+    }
+    return arm;
   }
 };
 
@@ -118,21 +107,30 @@ struct ArmsInLanes {
   }
 };
 
+constexpr std::size_t kMostArmsInLanes = 16;
+
 // One run of few arms with work for every arm: in vectors, but adding up as RunsInLanes does.
 struct FewArmsInLanes : ArmsInLanes {
+  // It keeps the running sums, so that a draw is a few comparisons of vectors.
   struct Sum {
+    std::array<double, kMostArmsInLanes> cumulative{};
     double sum = 0;
-    PACBANDIT_INLINE void add(std::size_t /*block*/, Block x) {
+
+    PACBANDIT_INLINE void add(std::size_t block, Block x) {
       PACBANDIT_UNROLL
-      for (std::size_t i = 0; i < kLanes; ++i) sum += x[i];
+      for (std::size_t i = 0; i < kLanes; ++i) cumulative[block * kLanes + i] = sum += x[i];
     }
     double total() const { return sum; }
-  };
 
-  static PACBANDIT_INLINE Arm find(const Blocks& masses, std::size_t n_arms, double target) {
-    const auto* cells = reinterpret_cast<const double*>(masses.data());
-    return first_passing(n_arms, target, [cells](std::size_t arm) { return cells[arm]; });
-  }
+    PACBANDIT_INLINE Arm find(std::size_t n_arms, double target) const {
+      unsigned passed = 1U << (n_arms - 1);
+      PACBANDIT_UNROLL
+      for (std::size_t i = 0; i < kMostArmsInLanes; i += kLanes) {
+        passed |= lane_bits(load(&cumulative[i]) > target) << i;
+      }
+      return static_cast<Arm>(__builtin_ctz(passed));
+    }
+  };
 };
 
 template <class Layout>

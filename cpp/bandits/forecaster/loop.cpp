@@ -84,8 +84,7 @@ std::unique_ptr<Loop> fastest_loop(const PolicySpec& policy, const Key* keys, st
 }  // namespace
 
 bool plays_in_lanes(const PolicySpec& policy) {
-  constexpr std::size_t kMostArms = 16;
-  return policy.family == PolicySpec::Family::kForecaster && policy.n_arms <= kMostArms &&
+  return policy.family == PolicySpec::Family::kForecaster && policy.n_arms <= kMostArmsInLanes &&
          policy.forecaster.potential.kind != PotentialSpec::Kind::kCustom;
 }
 

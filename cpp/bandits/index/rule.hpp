@@ -17,7 +17,7 @@ struct Moments {
   double mean;
   double deviations;  // The sum of squared deviations from the mean.
 
-  double variance() const { return deviations * (1 / count); }  // 1 / count is ready sooner.
+  double variance() const { return deviations / count; }
 };
 
 // Counts are doubles: exact to 2^53, and their squares cannot overflow.

@@ -60,7 +60,7 @@ struct UcbV : RuleDefaults {
   // The two terms of simple_bernstein_radius, each without its power of the level.
   Curve curve(Moments arm, Level /*level*/) const {
     const double weight = parameter / arm.count;
-    return {arm.mean, sqrt(2 * arm.variance() * weight), 3 * weight};
+    return {arm.mean, sqrt(arm.deviations * (2 * weight / arm.count)), 3 * weight};
   }
 
   template <class Real>

@@ -39,6 +39,24 @@ class Scan {
     return static_cast<std::size_t>(static_cast<int>(min_lanes(is_best ? top_arms : arms)));
   }
 
+  // The same for exactly kArms arms, with less delay: the place of the largest comes from bits.
+  template <std::size_t kArms>
+  PACBANDIT_INLINE std::size_t best_of(Level level) const {
+    std::array<Doubles, kArms / kLanes> indices;
+    Doubles top = broadcast(-kInfinity);
+    PACBANDIT_UNROLL
+    for (std::size_t i = 0; i < indices.size(); ++i) {
+      indices[i] = Rule::index(blocks_[i], level);
+      top = i == 0 ? indices[i] : max(indices[i], top);
+    }
+    top = fold_lanes(top, max<Doubles>);
+    unsigned is_best = 1U << (kArms - 1);
+    PACBANDIT_UNROLL
+    for (std::size_t i = 0; i < indices.size(); ++i)
+      is_best |= lane_bits(indices[i] == top) << (i * kLanes);
+    return static_cast<std::size_t>(__builtin_ctz(is_best));
+  }
+
   // The largest index of the arms other than `leader`.
   double best_rival(std::size_t leader, Level level) const {
     Doubles top = broadcast(-kInfinity);
