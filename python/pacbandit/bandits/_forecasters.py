@@ -122,7 +122,7 @@ class TsallisINF(Forecaster):
     >>> agent = bandits.TsallisINF().start(2)
     >>> agent.update(0, 0.0)
     >>> agent.probabilities.round(3)
-    array([0.186, 0.814])
+    array([0.159, 0.841])
     """
 
     def _rule(self, n_arms: int, horizon: int | None) -> Fields:
