@@ -28,7 +28,7 @@ def make(request):
 
 
 def checksum(accumulator):
-    return accumulator.__getstate__()[1]
+    return accumulator.__getstate__()["checksum"]
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_a_damaged_or_newer_pickle_is_refused(make):
     with pytest.raises(ValueError, match="damaged"):
         pickle.loads(data.replace(np.float64(0.123).tobytes(), np.float64(0.5).tobytes(), 1))
     with pytest.raises(ValueError, match="format 2"):
-        make().__setstate__((2, *accumulator.__getstate__()[1:]))
+        make().__setstate__({**accumulator.__getstate__(), "format": 2})
 
 
 def test_results_are_frozen_and_picklable():
@@ -120,7 +120,7 @@ x = np.random.default_rng(0).random((3001, 11)) * np.linspace(0.5, 1, 11)
 sequence, rule = ConfidenceSequence(record=True), StoppingRule(rtol=0.02)
 sequence.update(x[:, 0] ** 9)
 rule.update(x[:, 1])
-print([a.__getstate__()[1] for a in (sequence, rule, mean_interval(x), race(x))])
+print([a.__getstate__()["checksum"] for a in (sequence, rule, mean_interval(x), race(x))])
 """)
     assert len(set(outputs)) == 1
 

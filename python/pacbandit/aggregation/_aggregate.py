@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pacbandit._display import axes_or_new, format_table, plain_text
+from pacbandit._records import CheckedPickle
 from pacbandit._validation import Floats, as_delta, read_only
 from pacbandit.aggregation._data import (
     Data,
@@ -19,7 +20,6 @@ from pacbandit.aggregation._data import (
     half_width,
     row_slices,
 )
-from pacbandit.aggregation._pickling import CheckedPickle
 from pacbandit.aggregation._theory import star_deviation_bound
 
 if TYPE_CHECKING:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from pacbandit._core import aggregation as core
 from pacbandit._display import axes_or_new, plain_text
+from pacbandit._records import CheckedPickle
 from pacbandit._validation import Floats, Integers, as_choice, as_count, as_floats, read_only
 from pacbandit.aggregation._aggregate import heaviest, model_name, weights_table
 from pacbandit.aggregation._data import (
@@ -23,7 +24,6 @@ from pacbandit.aggregation._data import (
     half_width,
     row_slices,
 )
-from pacbandit.aggregation._pickling import CheckedPickle
 from pacbandit.aggregation._sequential import (
     RULES,
     as_rate,

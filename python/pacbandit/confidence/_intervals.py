@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pacbandit._core import confidence as core
+from pacbandit._records import CheckedPickle
 from pacbandit._validation import Floats, as_choice, as_count, as_floats, read_only
 from pacbandit.confidence import _stream
 from pacbandit.confidence._checks import as_bounds, as_surprise
@@ -22,14 +23,13 @@ from pacbandit.confidence._moments import (
     lies_within,
     summarize,
 )
-from pacbandit.confidence._state import Sealed
 
 _MEAN_METHODS = ("bernstein", "bernstein-simple", "maurer-pontil", "hoeffding", "betting")
 _VARIANCE_METHODS = ("bernstein", "maurer-pontil")
 
 
 @dataclass(frozen=True, eq=False)
-class Interval(Sealed):
+class Interval(CheckedPickle):
     """A confidence interval. It unpacks to ``lower, upper``.
 
     Attributes

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pacbandit._display import axes_or_new, format_table, plain_text
+from pacbandit._records import CheckedPickle
 from pacbandit._validation import Floats, Integers
-from pacbandit.confidence._state import Sealed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,7 +17,7 @@ _LONGEST_LABEL = 48
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RaceResult(Sealed):
+class RaceResult(CheckedPickle):
     """Who survived a race, and when the others left.
 
     Attributes

@@ -1,56 +1,22 @@
-"""What the results share: read-only arrays, checked pickles, draws and printing."""
+"""What the results share: their own arrays, draws and printing."""
 
 import dataclasses
 import decimal
-import zlib
 from typing import Any
 
 import numpy as np
 
-from pacbandit._validation import Floats, Seed, as_count, as_seed_sequence, read_only
-
-_FORMAT = 1
+from pacbandit._records import Record
+from pacbandit._validation import Floats, Seed, as_count, as_seed_sequence
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class Result:
-    """A frozen record whose pickle carries a format version and a checksum."""
+class Result(Record):
+    """A record with its own copy of each array, since some are the caller's."""
 
     def __post_init__(self) -> None:
-        for name, value in self._fields().items():
-            if isinstance(value, np.ndarray):
-                object.__setattr__(self, name, read_only(value.copy()))
-
-    def _fields(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
-
-    def __getstate__(self) -> dict[str, Any]:
-        fields = self._fields()
-        return {"format": _FORMAT, "fields": fields, "checksum": _checksum(fields)}
-
-    def __setstate__(self, state: Any) -> None:
-        kind = type(self).__name__
-        version = state.get("format") if isinstance(state, dict) else None
-        if version != _FORMAT:
-            raise ValueError(f"cannot load a {kind} of format {version!r}; expected {_FORMAT}")
-        fields = state.get("fields")
-        names = [field.name for field in dataclasses.fields(self)]
-        complete = isinstance(fields, dict) and list(fields) == names
-        if not complete or state.get("checksum") != _checksum(fields):
-            raise ValueError(f"this pickled {kind} is damaged")
-        self.__dict__.update(fields)
-        self.__post_init__()
-
-
-def _checksum(value: Any) -> int:
-    if isinstance(value, Result):
-        return _checksum(value._fields())
-    if isinstance(value, dict):
-        return _checksum(tuple(value.values()))
-    if isinstance(value, np.ndarray):
-        return zlib.crc32(value.astype("<f8").tobytes(), _checksum(value.shape))
-    plain = [_checksum(item) for item in value] if isinstance(value, tuple) else value
-    return zlib.crc32(repr(plain).encode())
+        fields = self._fields().items()
+        self._store(**{name: x.copy() for name, x in fields if isinstance(x, np.ndarray)})
 
 
 def draw_hypotheses(posterior: Floats, size: int | None, seed: Seed) -> Any:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pacbandit._records import Record
 from pacbandit._validation import Floats
 from pacbandit.regression._checks import as_rows
-from pacbandit.regression._record import Record
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pacbandit._records import Record
 from pacbandit._validation import (
     Floats,
     Seed,
@@ -16,7 +17,6 @@ from pacbandit._validation import (
     as_number,
     as_seed_sequence,
 )
-from pacbandit.regression._record import Record
 
 _NOISES = ("gaussian", "heavy", "asymmetric", "mixture")
 _TAIL_INDEX = 2.01  # Just enough for a finite variance.
