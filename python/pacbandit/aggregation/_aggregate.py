@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from pacbandit._display import axes_or_new, format_table, plain_text
 from pacbandit._records import CheckedPickle
+from pacbandit._rounding import format_bound
 from pacbandit._validation import Floats, as_delta, read_only
 from pacbandit.aggregation._data import (
     Data,
@@ -132,7 +133,7 @@ class Aggregate(CheckedPickle, ABC):
     def __repr__(self) -> str:
         heading = f"{self.method}: {len(self.risks):,} models, {self.n_samples:,} examples"
         if self.excess_risk_bound is not None:
-            heading += f", excess_risk_bound ≈ {self.excess_risk_bound:.4g}"
+            heading += f", excess_risk_bound {format_bound(self.excess_risk_bound)}"
         return weights_table(heading, self.names, self._shown_weights(), self.risks)
 
     @abstractmethod

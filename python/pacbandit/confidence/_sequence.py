@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from pacbandit._core import confidence as core
 from pacbandit._display import axes_or_new
+from pacbandit._rounding import format_ends
 from pacbandit._validation import Floats, as_choice, as_delta, read_only
 from pacbandit.confidence import _stream
 from pacbandit.confidence._checks import as_bounds, as_flag, as_surprise, as_values
@@ -163,7 +164,7 @@ class ConfidenceSequence(Accumulator):
 
     def __repr__(self) -> str:
         status = _stream.status(self._state)
-        ends = f"lower={status.lower:.6g}, upper={status.upper:.6g}"
+        ends = "lower={}, upper={}".format(*format_ends(status.lower, status.upper))
         return (
             f"ConfidenceSequence(method={self._plan[0]!r}, delta={self._delta:g}, "
             f"count={status.n_samples}, {'empty' if status.lower == status.upper else ends})"

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from pacbandit._core import confidence as core
 from pacbandit._display import progress_bar
 from pacbandit._records import CheckedPickle
+from pacbandit._rounding import digits_for, format_ends
 from pacbandit._validation import Floats, as_choice, as_count, as_number
 from pacbandit.confidence import _stream
 from pacbandit.confidence._checks import as_bounds, as_surprise, as_values
@@ -55,8 +56,10 @@ class MeanEstimate(CheckedPickle):
     converged: bool
 
     def __repr__(self) -> str:
+        lower, upper = format_ends(self.lower, self.upper)
+        digits = digits_for(self.lower, self.upper)
         return (
-            f"MeanEstimate(mean={self.mean:.6g}, lower={self.lower:.6g}, upper={self.upper:.6g}, "
+            f"MeanEstimate(mean={self.mean:.{digits}g}, lower={lower}, upper={upper}, "
             f"n_samples={self.n_samples}, n_drawn={self.n_drawn}, converged={self.converged})"
         )
 
@@ -155,7 +158,8 @@ class StoppingRule(Accumulator):
                 used = self._max_samples - remaining
                 has_more = draw(min(next_batch_size(used), remaining), self._take)
                 now = _stream.status(self._state)
-                bar.set_postfix_str(f"mean in [{now.lower:.5g}, {now.upper:.5g}]", refresh=False)
+                ends = ", ".join(format_ends(now.lower, now.upper))
+                bar.set_postfix_str(f"mean in [{ends}]", refresh=False)
                 bar.update(now.n_samples - used)
         return self.result
 

@@ -17,12 +17,12 @@ from sklearn.utils.multiclass import check_classification_targets, unique_labels
 from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
 
 from pacbandit._display import format_table
+from pacbandit._rounding import format_bound
 from pacbandit._validation import Floats, as_choice, as_delta, as_number, as_seed_sequence
 from pacbandit.estimators._members import Members
 from pacbandit.pacbayes import certify
 from pacbandit.pacbayes._certificate import VOTE
 from pacbandit.pacbayes._certify import METHODS
-from pacbandit.pacbayes._results import format_bound
 
 # The members judge types and missing values for themselves.
 _INPUT_RULES = {"accept_sparse": ["csr", "csc"], "dtype": None, "ensure_all_finite": False}

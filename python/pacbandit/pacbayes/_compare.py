@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike
 
 from pacbandit._display import axes_or_new, format_table
 from pacbandit._extras import import_extra
+from pacbandit._rounding import format_bound
 from pacbandit._validation import as_choice
 from pacbandit.pacbayes._arguments import as_divisible_delta, as_weights
 from pacbandit.pacbayes._certificate import VOTE, Certificate
 from pacbandit.pacbayes._certify import METHODS, certificate_of
 from pacbandit.pacbayes._losses import LossMatrix
-from pacbandit.pacbayes._results import Result, format_bound
+from pacbandit.pacbayes._results import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,7 +1,6 @@
-"""What the results share: their own arrays, draws and printing."""
+"""What the results share: their own arrays, and draws."""
 
 import dataclasses
-import decimal
 from typing import Any
 
 import numpy as np
@@ -24,9 +23,3 @@ def draw_hypotheses(posterior: Floats, size: int | None, seed: Seed) -> Any:
     count = None if size is None else as_count("size", size, at_least=0)
     generator = np.random.default_rng(as_seed_sequence(seed))
     return generator.choice(len(posterior), size=count, p=posterior)
-
-
-def format_bound(bound: float) -> str:
-    """Four digits, rounded up, so that what is printed is still a bound."""
-    context = decimal.Context(prec=4, rounding=decimal.ROUND_CEILING)
-    return f"{float(context.create_decimal_from_float(bound)):#.4g}"

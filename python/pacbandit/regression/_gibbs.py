@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pacbandit._rounding import format_bound
 from pacbandit._validation import (
     Floats,
     Seed,
@@ -79,7 +80,7 @@ class GibbsFit(LinearFit):
             "inverse_temperature": self.inverse_temperature,
             "effective_sample_size": round(self.effective_sample_size),
         }
-        return summary if self.bound is None else {**summary, "bound": self.bound}
+        return summary if self.bound is None else {**summary, "bound": format_bound(self.bound)}
 
 
 def gibbs_regression(
