@@ -14,8 +14,14 @@ from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_array, check_is_fitted, column_or_1d
 
 from pacbandit import aggregation
-from pacbandit._validation import Floats, as_choice, as_floats, as_number, as_seed_sequence
+from pacbandit._validation import Floats, as_choice, as_floats, as_number
 from pacbandit.aggregation._data import Bound, Interval, as_limits, check_values
+from pacbandit.estimators._arguments import (
+    RandomSource,
+    as_random_state,
+    refuse_masked,
+    whole_as_int,
+)
 
 _METHODS: dict[str, Callable[..., aggregation.Aggregate]] = {
     "best_single": aggregation.best_single,
@@ -143,7 +149,7 @@ class AggregatingRegressor(RegressorMixin, TransformerMixin, BaseEstimator):  # 
         method_params: Mapping[str, Any] | None = None,
         holdout_size: float = 0.5,
         n_jobs: int | None = None,
-        random_state: Any = None,
+        random_state: RandomSource = None,
     ) -> None:
         self.estimators = estimators
         self.method = method
@@ -177,6 +183,7 @@ class AggregatingRegressor(RegressorMixin, TransformerMixin, BaseEstimator):  # 
         models, limits, options = self._checked_models(), as_limits(self.bound), self._options()
         if y is None:
             raise ValueError("fit requires y to be passed, but the target y is None")
+        refuse_masked(X=X, y=y, groups=groups)
         y = check_array(
             column_or_1d(y, warn=True), ensure_2d=False, dtype=np.float64, input_name="y"
         )
@@ -336,10 +343,7 @@ class AggregatingRegressor(RegressorMixin, TransformerMixin, BaseEstimator):  # 
                 check_is_fitted(model)
             return models, None
         share = as_number("holdout_size", self.holdout_size, above=0, below=1)
-        generator = self.random_state
-        if not isinstance(generator, np.random.RandomState):
-            seed = as_seed_sequence(generator, "random_state")
-            generator = np.random.RandomState(np.random.MT19937(seed))
+        generator = as_random_state(self.random_state)
         train, test = next(ShuffleSplit(1, test_size=share, random_state=generator).split(y))
         return self._fit_all(models, X, y, weights, train), test
 
@@ -353,7 +357,7 @@ class AggregatingRegressor(RegressorMixin, TransformerMixin, BaseEstimator):  # 
         limits: Interval | None,
     ) -> tuple[dict[str, Any], Any, list[Floats]]:
         """The refitted models, the rows of all test folds, and each model's predictions there."""
-        folds = list(check_cv(self.cv).split(X, y, groups))
+        folds = list(check_cv(whole_as_int(self.cv)).split(X, y, groups))
         if not folds:
             raise ValueError(f"cv must yield at least one split, got {self.cv!r}")
         # First, so that bad input is reported against the whole of X rather than a fold.
@@ -379,6 +383,7 @@ class AggregatingRegressor(RegressorMixin, TransformerMixin, BaseEstimator):  # 
         return function((predictions - y[:, None]) * scales[:, None], np.zeros_like(y), **options)
 
     def _predictions(self, X: Any, used: Any = None) -> Floats:
+        refuse_masked(X=X)
         names = self.aggregate_.names or ()
         chosen = range(len(names)) if used is None else used
         return np.column_stack(

@@ -18,7 +18,8 @@ from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_dat
 
 from pacbandit._display import format_table
 from pacbandit._rounding import format_bound
-from pacbandit._validation import Floats, as_choice, as_delta, as_number, as_seed_sequence
+from pacbandit._validation import Floats, as_choice, as_delta, as_number
+from pacbandit.estimators._arguments import RandomSource, as_seed, refuse_masked
 from pacbandit.estimators._members import Members
 from pacbandit.pacbayes import certify
 from pacbandit.pacbayes._certificate import VOTE
@@ -82,7 +83,7 @@ class CertifiedEnsembleClassifier(ClassifierMixin, BaseEstimator):  # type: igno
         holdout: float = 0.5,
         method: str = "tandem",
         delta: float = 0.05,
-        random_state: Any = None,
+        random_state: RandomSource = None,
     ) -> None:
         self.estimator = estimator
         self.holdout = holdout
@@ -124,10 +125,13 @@ class CertifiedEnsembleClassifier(ClassifierMixin, BaseEstimator):  # type: igno
         winners = self.predict_proba(X).argmax(axis=1)
         return np.asarray(self.classes_[winners])
 
-    def predict_randomised(self, X: ArrayLike, *, random_state: Any = None) -> NDArray[Any]:
+    def predict_randomised(
+        self, X: ArrayLike, *, random_state: RandomSource = None
+    ) -> NDArray[Any]:
         """Predict each row by a member drawn afresh, which ``randomised_certificate_`` covers."""
         cumulative = self.predict_proba(X).cumsum(axis=1)
-        levels = _generator(random_state).random((len(cumulative), 1)) * cumulative[:, -1:]
+        generator = np.random.default_rng(as_seed(random_state))
+        levels = generator.random((len(cumulative), 1)) * cumulative[:, -1:]
         return np.asarray(self.classes_[(cumulative > levels).argmax(axis=1)])
 
     def summary(self, X: ArrayLike | None = None, y: ArrayLike | None = None) -> str:
@@ -176,6 +180,7 @@ class CertifiedEnsembleClassifier(ClassifierMixin, BaseEstimator):  # type: igno
         method, delta = as_choice("method", self.method, METHODS), as_delta(self.delta)
         holdout = as_number("holdout", self.holdout, above=0, below=1)
         parts = [clone(part) for part in self._parts()]
+        refuse_masked(X=X, y=y)
         checked, y = validate_data(self, X, y, **_INPUT_RULES)
         check_classification_targets(y)
         X, labels = X if hasattr(X, "columns") else checked, np.unique(y)
@@ -184,7 +189,7 @@ class CertifiedEnsembleClassifier(ClassifierMixin, BaseEstimator):  # type: igno
         if untrained:
             if math.ceil(holdout * len(y)) >= len(y):
                 raise ValueError(f"holdout={holdout} of n_samples={len(y)} leaves none to train on")
-            generator = _generator(self.random_state)
+            generator = np.random.default_rng(as_seed(self.random_state))
             # Not stratified: the bounds need the held-out examples to be independent.
             X_train, X, y_train, y = train_test_split(
                 X, y, test_size=holdout, random_state=_draw_seed(generator)
@@ -216,6 +221,7 @@ class CertifiedEnsembleClassifier(ClassifierMixin, BaseEstimator):  # type: igno
 
     def _inputs(self, X: Any) -> Any:
         check_is_fitted(self)
+        refuse_masked(X=X)
         checked = validate_data(self, X, reset=False, **_INPUT_RULES)
         return X if hasattr(X, "columns") else checked
 
@@ -224,6 +230,7 @@ class CertifiedEnsembleClassifier(ClassifierMixin, BaseEstimator):  # type: igno
 
     def _errors(self, X: ArrayLike, y: Any) -> tuple[float, float]:
         """The error of the vote, and the expected error of the randomised classifier."""
+        refuse_masked(y=y)
         shares, y = self.predict_proba(X), column_or_1d(y)
         if len(y) != len(shares):
             raise ValueError(f"y must have one label for each of {len(shares)} rows, got {len(y)}")
@@ -231,12 +238,6 @@ class CertifiedEnsembleClassifier(ClassifierMixin, BaseEstimator):  # type: igno
         right = y[:, np.newaxis] == self.classes_
         vote_is_right = right[np.arange(len(y)), shares.argmax(axis=1)]
         return float(1 - vote_is_right.mean()), float(shares[~right].sum() / len(y))
-
-
-def _generator(random_state: Any) -> np.random.Generator:
-    if isinstance(random_state, np.random.RandomState):
-        random_state = random_state.randint(2**31)
-    return np.random.default_rng(as_seed_sequence(random_state, "random_state"))
 
 
 def _draw_seed(generator: np.random.Generator) -> int:

@@ -14,9 +14,15 @@ from sklearn.utils.metaestimators import available_if
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
-from pacbandit._validation import Integers, Seed, as_seed_sequence
+from pacbandit._validation import Integers
 from pacbandit.confidence._checks import as_batch, as_flag
 from pacbandit.confidence._race import Track, race_callables
+from pacbandit.estimators._arguments import (
+    RandomSource,
+    as_random_state,
+    refuse_masked,
+    whole_as_int,
+)
 from pacbandit.estimators._race_scoring import Scorer, scorer_and_bounds, unclipped_scorer
 
 
@@ -38,7 +44,7 @@ class RaceSearch(MetaEstimatorMixin, BaseEstimator):  # type: ignore[misc]
 
     Every candidate is fitted once on the training part. The race then saves predictions: a
     candidate stops predicting once it is beaten. With probability at least ``1 - delta``, the
-    fitted candidate with the highest expected score survives.
+    fitted candidate with the highest expected score, as clipped to ``bounds``, survives.
 
     Parameters
     ----------
@@ -107,7 +113,7 @@ class RaceSearch(MetaEstimatorMixin, BaseEstimator):  # type: ignore[misc]
         refit: bool = True,
         n_jobs: int | None = None,
         progress: bool | None = None,
-        random_state: "Seed | np.random.RandomState" = None,
+        random_state: RandomSource = None,
     ) -> None:
         self.estimator = estimator
         self.param_grid = param_grid
@@ -138,10 +144,14 @@ class RaceSearch(MetaEstimatorMixin, BaseEstimator):  # type: ignore[misc]
             raise ValueError("RaceSearch requires y to be passed, but the target y is None")
         refit = as_flag("refit", self.refit)
         names, models, params = self._candidates()
+        refuse_masked(X=X, y=y)
         X, y = indexable(X, y)
         # Not stratified: the guarantee needs the held-out examples to be independent draws.
         X_train, X_test, y_train, y_test = train_test_split(
-            X, y, test_size=self.test_size, random_state=self._split_state()
+            X,
+            y,
+            test_size=whole_as_int(self.test_size),
+            random_state=as_random_state(self.random_state),
         )
         scorer, bounds = scorer_and_bounds(self._scoring(models), self.bounds, y_train)
         track = Track(names, len(y_test), self.delta, bounds, self.method)
@@ -206,33 +216,29 @@ class RaceSearch(MetaEstimatorMixin, BaseEstimator):  # type: ignore[misc]
             "scoring must be given unless the models are all classifiers or regressors"
         )
 
-    def _split_state(self) -> np.random.RandomState:
-        if isinstance(self.random_state, np.random.RandomState):
-            return self.random_state
-        seed = as_seed_sequence(self.random_state, "random_state")
-        return np.random.RandomState(np.random.MT19937(seed))
-
-    def _winner(self) -> Any:
+    def _winner(self, **inputs: Any) -> Any:
+        """The chosen model, once the inputs meant for it are checked."""
         check_is_fitted(self)
+        refuse_masked(**inputs)
         return self.best_estimator_
 
     def predict(self, X: Any) -> Any:
         """The winner's predictions, one for each row of ``X``."""
-        return self._winner().predict(X)
+        return self._winner(X=X).predict(X)
 
     @available_if(_winner_has("predict_proba"))  # type: ignore[untyped-decorator]
     def predict_proba(self, X: Any) -> Any:
         """The winner's class probabilities, of shape (n, classes)."""
-        return self._winner().predict_proba(X)
+        return self._winner(X=X).predict_proba(X)
 
     @available_if(_winner_has("decision_function"))  # type: ignore[untyped-decorator]
     def decision_function(self, X: Any) -> Any:
         """The winner's decision function."""
-        return self._winner().decision_function(X)
+        return self._winner(X=X).decision_function(X)
 
     def score(self, X: Any, y: Any) -> float:
         """The mean of ``scoring``, unclipped; if that is ``None``, the winner's own score."""
-        winner = self._winner()
+        winner = self._winner(X=X, y=y)
         if self.scoring is None:
             return float(winner.score(X, y))
         return float(np.mean(unclipped_scorer(self.scoring)(winner, X, y)))

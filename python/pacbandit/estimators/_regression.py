@@ -1,7 +1,6 @@
 """scikit-learn regressors over `pacbandit.regression`."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +8,8 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, check_X_y, validate_data
 
 from pacbandit import regression
-from pacbandit._validation import Floats, Seed, as_numeric, as_seed_sequence
+from pacbandit._validation import Floats
+from pacbandit.estimators._arguments import RandomSource, as_seed, refuse_masked
 from pacbandit.regression._checks import as_flag
 from pacbandit.regression._domains import Domain
 from pacbandit.regression._linear import LinearFit
@@ -23,7 +23,7 @@ class _LinearRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> "_LinearRegressor":
         """Fit to ``X`` (n, d) and ``y`` (n,), and return the estimator."""
-        _refuse_masked(X=X, y=y)
+        refuse_masked(X=X, y=y)
         features, responses = check_X_y(X, y, dtype=np.float64, y_numeric=True, estimator=self)
         result = self._solve(features, responses)
         # Only now, so that a fit that fails leaves the earlier one whole.
@@ -34,21 +34,8 @@ class _LinearRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     def predict(self, X: ArrayLike) -> Floats:
         """The predictions (m,) at the rows of ``X`` (m, d)."""
         check_is_fitted(self)
-        _refuse_masked(X=X)
+        refuse_masked(X=X)
         return self.result_.predict(validate_data(self, X, dtype=np.float64, reset=False))
-
-
-def _refuse_masked(**arrays: Any) -> None:
-    """Raise for masked cells, which scikit-learn would silently unmask."""
-    for name, array in arrays.items():
-        if isinstance(array, np.ma.MaskedArray):
-            as_numeric(name, array)
-
-
-def _as_seed(random_state: "Seed | np.random.RandomState") -> np.random.SeedSequence:
-    if isinstance(random_state, np.random.RandomState):
-        return np.random.SeedSequence(random_state.randint(2**31, size=4).tolist())
-    return as_seed_sequence(random_state, "random_state")
 
 
 class MinMaxRegressor(_LinearRegressor):
@@ -139,7 +126,7 @@ class GibbsRegressor(_LinearRegressor):
         average: bool = False,
         delta: float = 0.05,
         n_samples: int | None = None,
-        random_state: "Seed | np.random.RandomState" = None,
+        random_state: RandomSource = None,
     ) -> None:
         self.truncated = truncated
         self.fit_intercept = fit_intercept
@@ -156,7 +143,7 @@ class GibbsRegressor(_LinearRegressor):
     def _solve(self, X: Floats, y: Floats) -> LinearFit:
         options = self.get_params(deep=False)
         truncated = as_flag("truncated", options.pop("truncated"))
-        options["seed"] = _as_seed(options.pop("random_state"))
+        options["seed"] = as_seed(options.pop("random_state"))
         if self.n_samples is None:
             del options["n_samples"]
         if truncated:
@@ -205,7 +192,7 @@ class SparseStarRegressor(_LinearRegressor):
         inverse_temperature: float | None = None,
         n_samples: int = 300,
         shuffle: bool = False,
-        random_state: "Seed | np.random.RandomState" = None,
+        random_state: RandomSource = None,
     ) -> None:
         self.sparsity = sparsity
         self.groups = groups
@@ -220,5 +207,5 @@ class SparseStarRegressor(_LinearRegressor):
 
     def _solve(self, X: Floats, y: Floats) -> LinearFit:
         options = self.get_params(deep=False)
-        options["seed"] = _as_seed(options.pop("random_state"))
+        options["seed"] = as_seed(options.pop("random_state"))
         return regression.sparse_star(X, y, **options)
