@@ -200,7 +200,7 @@ def estimate_mean(
     ----------
     sample : callable, iterable or array_like
         ``sample(size)`` returns that many independent draws, with shape (size,). An iterable or
-        a vector gives them one by one, and may run out.
+        a vector gives them one by one, and may run out; shuffle it if it is sorted or grouped.
     rtol, atol : float, optional
         The relative error, below 1, and the absolute error. Give one or both.
     delta : float
