@@ -144,6 +144,13 @@ def as_interval(name: str, value: Any) -> tuple[float, float]:
     return float(pair[0]), float(pair[1])
 
 
+def as_flag(name: str, value: object) -> bool:
+    """True or False, and nothing that merely converts to them."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {value!r}")
+    return bool(value)
+
+
 def as_choice(name: str, value: object, choices: Collection[str]) -> str:
     """One of a few strings."""
     if not isinstance(value, str) or value not in choices:

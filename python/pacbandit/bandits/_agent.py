@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from pacbandit._core import bandits as core
 from pacbandit._files import PathLike
-from pacbandit._validation import Floats, Integers, Seed, as_count, as_floats, as_key
+from pacbandit._validation import Floats, Integers, Seed, as_count, as_flag, as_floats, as_key
 from pacbandit.bandits import _storage
 from pacbandit.bandits._environment import LARGEST_REWARD, Fields, as_n_arms
 from pacbandit.bandits._policy import Policy, as_policy
@@ -63,7 +63,7 @@ class Agent:
         self.policy = as_policy(policy)
         self.n_arms = as_n_arms(n_arms)
         self.horizon = None if horizon is None else as_count("horizon", horizon)
-        self._unbounded = bool(unbounded)
+        self._unbounded = as_flag("unbounded", unbounded)
         if unbounded:
             policy._check_takes_unbounded()
         self._low, self._high = (

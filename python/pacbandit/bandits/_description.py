@@ -62,7 +62,8 @@ class Description:
 def _show(value: Any) -> str:
     if isinstance(value, tuple):
         return f"({', '.join(map(_show, value))})"
-    return repr(value).removesuffix(".0")
+    # A function by its name: its repr has an address, which differs from one process to the next.
+    return getattr(value, "__name__", None) or repr(value).removesuffix(".0")
 
 
 def label(description: Description) -> str:

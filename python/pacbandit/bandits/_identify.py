@@ -217,7 +217,7 @@ def identify(
         job.task["key"] = as_key(seed)
         for _ in _parallel.run_all(job, first_run, out, n_jobs, bar.update):
             pass
-    out["totals"] /= out["pulls"]
-    gaps = None if job.gaps is None else read_only(job.gaps[out["recommended"]])
-    found = map(read_only, (out["recommended"], out["pulls"], out["totals"]))
-    return Identification(method, job.budget, next(found), next(found), next(found), gaps)
+    recommended, pulls = read_only(out["recommended"]), read_only(out["pulls"])
+    gaps = None if job.gaps is None else read_only(job.gaps[recommended])
+    estimates = read_only(out["totals"] / pulls)
+    return Identification(method, job.budget, recommended, pulls, estimates, gaps)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pacbandit._validation import Integers
+from pacbandit._validation import Integers, as_flag
 from pacbandit.bandits._description import Description
 from pacbandit.bandits._environment import Fields
 from pacbandit.bandits._forecasters import portable_log
@@ -211,8 +211,7 @@ class HoeffdingRace(Method):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check_number("delta", above=0, below=1)
-        if not isinstance(self.union_bound, bool):
-            raise TypeError(f"union_bound must be True or False, got {self.union_bound!r}")
+        object.__setattr__(self, "union_bound", as_flag("union_bound", self.union_bound))
 
     def _schedule(self, n_arms: int, budget: int, true_hardness: float | None) -> Fields:
         events = 2.0 * budget * n_arms if self.union_bound else 1.0

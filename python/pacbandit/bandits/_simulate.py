@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from pacbandit._display import progress_bar
 from pacbandit._files import PathLike
 from pacbandit._memory import check_fits
-from pacbandit._validation import Seed, as_count, as_key
+from pacbandit._validation import Seed, as_count, as_flag, as_key
 from pacbandit.bandits._description import label
 from pacbandit.bandits._environment import Environment
 from pacbandit.bandits._parallel import as_n_jobs, bytes_per_run, rows, run_all
@@ -152,7 +152,11 @@ def compare(
     n_jobs = as_n_jobs(n_jobs)
     if switches is not None:
         switches = as_count("switches", switches, at_least=0)
-    options: dict[str, Any] = {"record": bool(record), "regret": bool(regret), "switches": switches}
+    options: dict[str, Any] = {
+        "record": as_flag("record", record),
+        "regret": as_flag("regret", regret),
+        "switches": switches,
+    }
     jobs = {
         name: SimulationJob(policy, environment, rounds, **options)
         for name, policy in _by_name(policies).items()
@@ -162,7 +166,7 @@ def compare(
         "the arms and rewards of record=True" if record else "the result",
         "record fewer runs or rounds" if record else "ask for fewer runs or checkpoints",
     )
-    study = Study(jobs, runs, first_run, options, seed, out, resume)
+    study = Study(jobs, runs, first_run, options, seed, out, as_flag("resume", resume))
     left = sum(runs - done for done in study.finished.values())
     with progress_bar(progress, total=left * int(rounds[-1]), unit="rounds") as bar, study:
         for name, job in jobs.items():

@@ -28,13 +28,6 @@ def as_surprise(delta: object) -> float:
     return -math.log(as_delta(delta))
 
 
-def as_flag(name: str, value: object) -> bool:
-    """True or False."""
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, got {value!r}")
-    return bool(value)
-
-
 def as_values(name: str, x: ArrayLike, low: float, high: float) -> Floats:
     """One value or several, as a vector."""
     if isinstance(x, float | int) and low <= x <= high:

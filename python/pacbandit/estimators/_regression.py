@@ -8,9 +8,8 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, check_X_y, validate_data
 
 from pacbandit import regression
-from pacbandit._validation import Floats
+from pacbandit._validation import Floats, as_flag
 from pacbandit.estimators._arguments import RandomSource, as_seed, refuse_masked
-from pacbandit.regression._checks import as_flag
 from pacbandit.regression._domains import Domain
 from pacbandit.regression._linear import LinearFit
 

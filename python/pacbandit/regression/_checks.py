@@ -1,6 +1,5 @@
 """Checks on the arguments that all the estimators share."""
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from pacbandit._validation import Floats, as_floats, as_number
@@ -23,13 +22,6 @@ def as_rows(X: ArrayLike, n_columns: int) -> Floats:
     if features.shape[1] != n_columns:
         raise ValueError(f"X has {features.shape[1]} columns but the fit has {n_columns}")
     return features
-
-
-def as_flag(name: str, value: object) -> bool:
-    """True or False, and nothing that merely converts to them."""
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, got {value!r}")
-    return bool(value)
 
 
 def as_positive_or_none(name: str, value: object) -> float | None:

@@ -14,12 +14,13 @@ from pacbandit._validation import (
     Seed,
     as_count,
     as_delta,
+    as_flag,
     as_interval,
     as_number,
     as_seed_sequence,
 )
 from pacbandit.regression._auto_solver import solve_with_screening
-from pacbandit.regression._checks import as_flag, as_positive_or_none, as_sample
+from pacbandit.regression._checks import as_positive_or_none, as_sample
 from pacbandit.regression._design import Design, Model, robust_norm, root_mean_square
 from pacbandit.regression._domains import EPSILON, Ball, Box, as_domain
 from pacbandit.regression._linear import LinearFit

@@ -13,13 +13,14 @@ from pacbandit._validation import (
     Seed,
     as_choice,
     as_count,
+    as_flag,
     as_floats,
     as_number,
     as_seed_sequence,
 )
 from pacbandit.regression._auto_solver import solve_with_screening
 from pacbandit.regression._best_reply import BestReply, search_best_reply
-from pacbandit.regression._checks import as_flag, as_positive_or_none, as_rows, as_sample
+from pacbandit.regression._checks import as_positive_or_none, as_rows, as_sample
 from pacbandit.regression._design import Design, Model
 from pacbandit.regression._domains import Domain, as_domain
 from pacbandit.regression._huber_solver import solve_by_huber_path

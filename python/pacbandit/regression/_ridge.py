@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pacbandit._validation import Floats, as_number
-from pacbandit.regression._checks import as_flag, as_sample
+from pacbandit._validation import Floats, as_flag, as_number
+from pacbandit.regression._checks import as_sample
 from pacbandit.regression._design import Design, Model
 from pacbandit.regression._domains import Ball, Domain, as_domain
 from pacbandit.regression._linear import LinearFit

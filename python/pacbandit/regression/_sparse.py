@@ -15,10 +15,11 @@ from pacbandit._validation import (
     Seed,
     as_choice,
     as_count,
+    as_flag,
     as_seed_sequence,
     check_range,
 )
-from pacbandit.regression._checks import as_flag, as_positive_or_none, as_rows, as_sample
+from pacbandit.regression._checks import as_positive_or_none, as_rows, as_sample
 from pacbandit.regression._design import power_of_two_below
 from pacbandit.regression._first_stage import least_squares_on_subsets, sample_on_subsets
 from pacbandit.regression._gibbs import warn_if_poor
