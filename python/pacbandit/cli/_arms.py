@@ -1,0 +1,134 @@
+"""Environments from options."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pacbandit import bandits
+from pacbandit.cli import _inputs, _values
+
+_UNIT = (0.0, 1.0)
+
+
+def add_options(parser: argparse.ArgumentParser, *, stochastic_only: bool) -> None:
+    """Add the options that describe arms. Each kind appends to ``arms``, in the order given."""
+    group = parser.add_argument_group("arms (give one kind)")
+
+    def add(kind: str, metavar: str, read: Callable[[str], Any], text: str) -> None:
+        def tagged(value: str) -> tuple[str, Any]:
+            return kind, read(value)
+
+        group.add_argument(
+            f"--{kind}", dest="arms", action="append", type=tagged, metavar=metavar, help=text
+        )
+
+    groups = _values.number_groups
+    add("bernoulli", "MEAN,...", _values.numbers, "arms that pay 1 or 0")
+    add("gaussian", "MEAN[:STD],...", groups, "normal rewards; STD is 1 by default")
+    add("beta", "A:B,...", groups, "beta-distributed rewards")
+    add("categorical", "W:W:...,...", groups, "each arm's weights on the --values")
+    add("counts", "FILE", str, "a row per arm, and a column of counts for each of the --values")
+    if not stochastic_only:
+        add("table", "FILE", str, "fixed rewards: a row per round, a column per arm")
+        add("infinite", "BETA[:BEST]", groups, "endless arms; a larger BETA makes good ones rarer")
+        add("late-leader", "K", _values.count, "K arms, of which the best pays nothing at first")
+        add("minimax", "K", _values.count, "the K arms behind the minimax lower bound")
+        group.add_argument(
+            "--change-at",
+            type=_values.counts,
+            metavar="ROUND,...",
+            help="go from one set of stochastic arms to the next after these rounds",
+        )
+    group.add_argument(
+        "--values",
+        type=_values.ratings,
+        metavar="[NAME=]REWARD,...",
+        help="the reward of each column of counts or weights",
+    )
+    group.add_argument(
+        "--reward-range",
+        type=_values.span,
+        metavar="LOW,HIGH",
+        help="the range of the rewards (default: 0,1, or that of --values beyond it)",
+    )
+    _inputs.add_options(parser, columns=not stochastic_only)
+    parser.set_defaults(change_at=None, columns=None)
+
+
+def files(options: argparse.Namespace) -> list[str]:
+    """The files that the arms come from."""
+    return [value for kind, value in options.arms or () if kind in ("counts", "table")]
+
+
+def reward_range(options: argparse.Namespace) -> tuple[float, float]:
+    """The range that the algorithms are told."""
+    if options.reward_range is not None:
+        return options.reward_range[0], options.reward_range[1]
+    rewards = options.values[1] if options.values else _UNIT
+    low, high = min(rewards), max(rewards)
+    return _UNIT if low == high or (low >= 0 and high <= 1) else (low, high)
+
+
+def build(options: argparse.Namespace) -> bandits.Environment:
+    """The environment that the options describe."""
+    _check_combination(options)
+    stretches = [_build_one(kind, value, options) for kind, value in options.arms]
+    return bandits.Piecewise(stretches, options.change_at) if options.change_at else stretches[0]
+
+
+def _check_combination(options: argparse.Namespace) -> None:
+    kinds = [kind for kind, _ in options.arms or ()]
+    if not kinds:
+        raise ValueError("give the arms, such as --bernoulli 0.5,0.4 or --counts FILE")
+    if len(kinds) > 1 and not options.change_at:
+        raise ValueError(f"give one set of arms, not --{' and --'.join(kinds)}")
+    if len(kinds) != (needed := len(options.change_at or ()) + 1):
+        raise ValueError(f"this --change-at needs {needed} sets of arms, got {len(kinds)}")
+    rated = [kind for kind in kinds if kind in ("counts", "categorical")]
+    if rated and options.values is None:
+        raise ValueError(f"--{rated[0]} needs --values, such as --values bad=0,fair=0.5,good=1")
+    if options.values is not None and not rated:
+        raise ValueError("--values is for --counts and --categorical")
+    if options.columns is not None and "table" not in kinds:
+        raise ValueError("--columns is for --table")
+
+
+def _build_one(kind: str, value: Any, options: argparse.Namespace) -> bandits.Environment:
+    match kind:
+        case "bernoulli":
+            return bandits.Bernoulli(value)
+        case "gaussian":
+            pairs = [arm if len(arm) > 1 else [*arm, 1] for arm in value]
+            return bandits.Gaussian(*_fields(pairs, 2, "--gaussian takes MEAN or MEAN:STD"))
+        case "beta":
+            return bandits.Beta(*_fields(value, 2, "--beta takes A:B"))
+        case "categorical":
+            rewards = options.values[1]
+            weights = _fields(value, len(rewards), f"--categorical takes {len(rewards)} weights")
+            return bandits.Categorical(rewards, weights.T)
+        case "counts":
+            counts = _inputs.read_counts(value, options)
+            return bandits.Categorical(options.values[1], counts.values, names=counts.labels)
+        case "table":
+            table = _inputs.read_columns(value, options, at_least=2)
+            table.check_within(*reward_range(options), "give their range with --reward-range")
+            return bandits.Table(table.values, names=table.names)
+        case "infinite":
+            if len(value) > 1 or len(value[0]) > 2:
+                raise ValueError("--infinite takes BETA or BETA:BEST")
+            return bandits.InfiniteArms(*value[0])
+    if options.horizon is None:
+        raise ValueError(f"--{kind} needs --horizon")
+    if kind == "minimax":
+        return bandits.minimax_instance(value, options.horizon)
+    return bandits.late_leader(value, options.horizon)
+
+
+def _fields(arms: list[list[float]], size: int, demand: str) -> Any:
+    """One row for each of the numbers that describe an arm."""
+    for arm in arms:
+        if len(arm) != size:
+            raise ValueError(f"{demand} for each arm, got {':'.join(f'{x:g}' for x in arm)}")
+    return np.array(arms).T

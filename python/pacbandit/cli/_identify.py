@@ -1,0 +1,140 @@
+"""``pacbandit identify``."""
+
+import argparse
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pacbandit import bandits
+from pacbandit._display import axes_or_new, format_table
+from pacbandit._validation import as_seed_sequence
+from pacbandit.cli import _algorithms, _arms, _outputs, _values, _workers
+from pacbandit.cli._outputs import Record
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SUMMARY = "measure how often methods find the best arm on a budget of pulls"
+EPILOG = f"""\
+methods and their parameters:
+{_algorithms.catalogue(_algorithms.METHODS)}
+
+examples:
+  pacbandit identify --bernoulli 0.5,0.45,0.4 --budget 1000 --seed 0
+  pacbandit identify --counts ratings.csv --values unfunny=0,somewhat_funny=0.5,funny=1 \\
+      --method uniform,successive-rejects,ucb-e:c=2 --budget 1e3,3e3,1e4 --plot errors.png"""
+
+_DEFAULT_METHODS = "uniform,successive-rejects,sequential-halving,adaptive-ucb-e"
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    """Describe the command line."""
+    parser.add_argument(
+        "--method",
+        action="append",
+        metavar="NAME[:KEY=VALUE...],...",
+        help=f"the methods, listed below (default: {_DEFAULT_METHODS.replace(',', ', ')})",
+    )
+    parser.add_argument(
+        "--budget", type=_values.counts, required=True, metavar="N,...", help="pulls in a run"
+    )
+    _arms.add_options(parser, stochastic_only=True)
+    _workers.add_options(parser, runs=1000)
+    _outputs.add_options(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    """Check everything, run each method at each budget, and report."""
+    _outputs.check(options, _arms.files(options))
+    seed = as_seed_sequence(options.seed)
+    runs = {**_workers.arguments(options), "seed": seed}
+    arms = _arms.build(options)
+    methods = _algorithms.build_all(
+        options.method or [_DEFAULT_METHODS],
+        _algorithms.METHODS,
+        "method",
+        _arms.reward_range(options),
+    )
+    budgets = sorted(set(options.budget))
+    for method in methods.values():  # One short run finds a mistake before the long work.
+        bandits.identify(method, arms, min(budgets[0], 100 * arms.n_arms), seed=0)
+    with _workers.cluster(options.scheduler):
+        rows = [
+            _row(name, bandits.identify(method, arms, budget, **runs))
+            for budget in budgets
+            for name, method in methods.items()
+        ]
+    settings = {**_problem(arms), "seed": seed.entropy, "first_run": options.first_run}
+    with _outputs.reporting(options, _text(arms, rows), settings, rows):
+        if options.plot is not None:
+            ax = axes_or_new(None)
+            (_draw_curves if len(budgets) > 1 else _draw_bars)(ax, rows)
+            _outputs.save_figure(ax, options.plot)
+
+
+def _problem(arms: Any) -> Record:
+    # JSON has no infinity, which the hardness of all but equal arms can reach.
+    costs = {
+        k: x if math.isfinite(x) else None for k, x in bandits.hardness(arms)._asdict().items()
+    }
+    return {"environment": repr(arms), "best_arm": int(arms.means.argmax()), "hardness": costs}
+
+
+def _row(name: str, found: bandits.Identification) -> Record:
+    lower, upper = found.error_interval()
+    return {
+        "method": name,
+        "budget": found.budget,
+        "runs": len(found.recommended),
+        "error_rate": found.error_rate,
+        "error_lower": lower,
+        "error_upper": upper,
+        "simple_regret": found.simple_regret,
+        "mean_pulls": float(found.pulls.sum(axis=1).mean()),
+    }
+
+
+def _text(arms: Any, rows: Sequence[Record]) -> str:
+    best, (h, h2) = int(arms.means.argmax()), bandits.hardness(arms)
+    name = f" ({arms.names[best]})" if arms.names else ""
+    lines = [
+        [
+            row["method"],
+            f"{row['budget']:,}",
+            f"{row['mean_pulls']:,.0f}",
+            f"{row['error_rate']:.4f}",
+            f"{row['error_lower']:.4f} to {row['error_upper']:.4f}",
+            f"{row['simple_regret']:.3g}",
+        ]
+        for row in rows
+    ]
+    header = ["method", "budget", "used", "error rate", "95% interval", "simple regret"]
+    return (
+        f"The best of {arms.n_arms:,} arms is arm {best}{name}, with mean {arms.means[best]:.4g}; "
+        f"hardness H = {h:,.5g}, H2 = {h2:,.5g}; {rows[0]['runs']:,} runs\n"
+        f"{format_table(header, lines)}"
+    )
+
+
+def _rates(rows: Sequence[Record]) -> Any:
+    return np.array([[row[f"error_{k}"] for row in rows] for k in ("rate", "lower", "upper")])
+
+
+def _draw_bars(ax: "Axes", rows: Sequence[Record]) -> None:
+    rate, lower, upper = _rates(rows)
+    ax.barh([row["method"] for row in rows], rate, xerr=[rate - lower, upper - rate])
+    ax.invert_yaxis()
+    ax.set_xlabel(f"error rate after {rows[0]['budget']:,} pulls, with its 95% interval")
+
+
+def _draw_curves(ax: "Axes", rows: Sequence[Record]) -> None:
+    for name in dict.fromkeys(row["method"] for row in rows):
+        own = [row for row in rows if row["method"] == name]
+        budgets, (rate, lower, upper) = [row["budget"] for row in own], _rates(own)
+        (line,) = ax.plot(budgets, rate, "o-", label=name)
+        ax.fill_between(budgets, lower, upper, color=line.get_color(), alpha=0.2, linewidth=0)
+    ax.set(xscale="log", xlabel="budget", ylabel="error rate, with its 95% interval")
+    ax.set_ylim(bottom=0)
+    ax.legend(frameon=False)

@@ -1,0 +1,81 @@
+"""What a cell holds: a number in either convention, a date, or text."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from pacbandit._validation import Floats
+
+_GROUPING = " '’\u00a0\u202f\u2009"
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+def _number_pattern(decimal: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{_OTHER_MARK[decimal]}{_GROUPING}]\d{{3}})+"
+    digits = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(rf"[-+−]?(?:{digits})(?:[eE][-+]?\d+)?")
+
+
+_NUMBER = {decimal: _number_pattern(decimal) for decimal in ".,"}
+_TO_PYTHON = {
+    decimal: str.maketrans({decimal: ".", "−": "-", **dict.fromkeys(other + _GROUPING)})
+    for decimal, other in _OTHER_MARK.items()
+}
+_TRUTH = {"true": 1.0, "false": 0.0}
+_FAILED_NUMBER = re.compile(
+    r"[-+]?(nan|inf|infinity)|n/?a|null|none|[-?]|#[A-Z/0]+[!?]?|[-+<>~$€£ ]*[\d.,]+ ?[%$€£]?",
+    re.IGNORECASE,
+)
+_DATE = re.compile(
+    r"\d{1,4}([-/.])\d\d?\1\d{1,4}\b|\d{4}-\d\d$|\d\d?:\d\d|\d\d?[- ][^\W\d]{3,}[- ]\d"
+)
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number with either decimal mark, or a truth value."""
+    text = cell.strip()
+    return any(pattern.fullmatch(text) for pattern in _NUMBER.values()) or text.lower() in _TRUTH
+
+
+def is_date(cell: str) -> bool:
+    """Whether the cell starts with a date or a time of day."""
+    return bool(_DATE.match(cell.strip())) and not is_number(cell)
+
+
+def stands_for_number(cell: str) -> bool:
+    """Whether the cell is a number, or what people write in place of one."""
+    return is_number(cell) or (bool(_FAILED_NUMBER.fullmatch(cell.strip())) and not is_date(cell))
+
+
+def marks_that_fit(cell: str) -> list[str]:
+    """The decimal marks with which the cell is a number; both for ``1,234`` and for ``12``."""
+    return [decimal for decimal, pattern in _NUMBER.items() if pattern.fullmatch(cell.strip())]
+
+
+def evident_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark of the first number that can be read in only one way."""
+    return next((marks[0] for marks in map(marks_that_fit, cells) if len(marks) == 1), None)
+
+
+def to_number(cell: str, decimal: str) -> float:
+    """The value of a cell, or NaN."""
+    text = cell.strip()
+    if _NUMBER[decimal].fullmatch(text):
+        return float(text.translate(_TO_PYTHON[decimal]))
+    return _TRUTH.get(text.lower(), math.nan)
+
+
+def to_numbers(cells: Sequence[str], decimal: str) -> Floats:
+    """The values of many cells; one that is no number gives NaN or an infinity."""
+    joined = "\0".join(cells)
+    # Python reads plain numbers much faster, but would take "1_0" for 10.
+    if "_" not in joined and _OTHER_MARK[decimal] not in joined:
+        plain = cells if decimal == "." else joined.replace(",", ".").split("\0")
+        try:
+            return np.fromiter(map(float, plain), np.float64, len(cells))
+        except ValueError:
+            pass
+    values = {cell: to_number(cell, decimal) for cell in set(cells)}
+    return np.fromiter(map(values.__getitem__, cells), np.float64, len(cells))

@@ -1,0 +1,97 @@
+"""From bytes to records: encodings, line ends and quoting."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from pacbandit.cli._messages import note
+from pacbandit.cli._reader._table import Row
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook",
+    b"\x1f\x8b": "compressed with gzip",
+    b"PAR1\x15": "a Parquet file",
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "a picture",
+}
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u200b\ufeff]")
+
+
+def to_utf8(source: str, data: bytes, encoding: str | None) -> bytes:
+    """The file as UTF-8, without a byte-order mark or the NULs of fixed-width exports."""
+    for magic, kind in _NOT_TEXT.items():
+        if data.startswith(magic):
+            raise ValueError(f"{source} is {kind}; save the table as CSV, TSV or .npy")
+    encoding = encoding or _marked_encoding(data)
+    try:
+        text = data.decode(encoding) if encoding else _decode_unmarked(source, data)
+    except LookupError:
+        raise ValueError(f"unknown encoding {encoding!r}") from None
+    except UnicodeDecodeError as error:
+        line = len(data[: error.start + 1].splitlines())
+        raise ValueError(
+            f"{source}, line {line}: this is not {encoding or 'UTF-8 or Windows-1252'} text; "
+            "name its encoding with --encoding"
+        ) from None
+    return text.removeprefix("\ufeff").replace("\0", " ").encode(errors="replace")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 without a mark shows in the zero byte of each digit.
+    head = data[:2000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode_unmarked(source: str, data: bytes) -> str:
+    try:
+        return data.decode()
+    except UnicodeDecodeError as error:
+        line = len(data[: error.start + 1].splitlines())
+    text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252")
+    note(f"{source}, line {line}: not UTF-8, so read as Windows-1252; --encoding names another")
+    return text
+
+
+def records(source: str, data: bytes, separator: str) -> Iterator[Row]:
+    """The records that are not blank."""
+    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    start = 1
+    try:
+        for cells in reader:
+            if "".join(cells).strip() and not cells[0].startswith("```"):
+                yield Row(start, cells)
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise ValueError(
+            f"{source}, line {start}: a quoted cell does not end where it should ({error})"
+        ) from None
+
+
+def tidy(name: str) -> str:
+    """A name on one line, without anything that a terminal would act on."""
+    plain = _CONTROL.sub(" ", _COLOUR_CODE.sub("", name))
+    return " ".join(unicodedata.normalize("NFC", plain).split())
+
+
+def fold(name: str) -> str:
+    """A name without its letter case, spaces, hyphens and underscores."""
+    return re.sub(r"(?<=.)[ _-]+", "", tidy(name).casefold())

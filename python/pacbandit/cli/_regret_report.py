@@ -1,0 +1,34 @@
+"""Printing, exporting and drawing simulations, whether fresh or saved."""
+
+import argparse
+from collections.abc import Sequence
+
+from pacbandit.bandits import Comparison
+from pacbandit.cli import _outputs
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    """Add the output options."""
+    group = _outputs.add_options(parser, formats=(".npz", ".csv", ".json"))
+    group.add_argument("--log", action="store_true", help="draw on logarithmic axes")
+    group.add_argument("--bounds", action="store_true", help="draw the theorems' bounds too")
+
+
+def check(options: argparse.Namespace, inputs: Sequence[str]) -> None:
+    """Raise now whatever would keep the report from being written."""
+    for flag in ("log", "bounds"):
+        if getattr(options, flag) and options.plot is None:
+            raise ValueError(f"--{flag} is for the picture: add --plot FILE")
+    _outputs.check(options, inputs)
+
+
+def deliver(results: Comparison, options: argparse.Namespace, *, saved: str | None = None) -> None:
+    """Write every output but the one already ``saved``, and print the table or the JSON."""
+    writers = {".npz": results.save, ".csv": results.to_csv, ".json": results.to_json}
+    with _outputs.then_print(results.to_json() if options.json else repr(results)):
+        for path in options.out:
+            if path != saved:
+                writers[_outputs.suffix(path)](path)
+        if options.plot is not None:
+            figure = results.plot_summary(log=options.log, bounds=options.bounds)
+            _outputs.save_figure(figure, options.plot)

@@ -1,0 +1,113 @@
+"""``pacbandit simulate``."""
+
+import argparse
+from typing import Any
+
+from pacbandit import bandits
+from pacbandit.cli import _algorithms, _arms, _outputs, _regret_report, _values, _workers
+
+SUMMARY = "play bandit policies and report their regret"
+EPILOG = f"""\
+policies and their parameters (* is required, unless --infinite supplies it):
+{_algorithms.catalogue(_algorithms.POLICIES)}
+
+examples:
+  pacbandit simulate --bernoulli 0.5,0.45,0.4 --policy ucbv,moss,inf --horizon 1e6 \\
+      --runs 100 --seed 0 --plot regret.png
+  pacbandit simulate --counts ratings.csv --values unfunny=0,somewhat_funny=0.5,funny=1 \\
+      --policy ucbv:zeta=1,moss --horizon 1e6 --json
+  pacbandit simulate --table rewards.csv --policy exp3-loss --runs 50 --out run.npz --resume
+  pacbandit simulate --bernoulli 0.7,0.3 --bernoulli 0.3,0.7 --change-at 5e4 --horizon 1e5 \\
+      --policy exp3,inf-tracking:switches=1 --switches 1
+  pacbandit simulate --infinite 1 --policy ucb-air,ucbv-infinite --horizon 1e5 --runs 20"""
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    """Describe the command line."""
+    add = parser.add_argument
+    add(
+        "--policy",
+        action="append",
+        required=True,
+        metavar="NAME[:KEY=VALUE...],...",
+        help="the policies, listed below",
+    )
+    add(
+        "--horizon",
+        type=_values.count,
+        metavar="N",
+        help="the rounds of each run (with --table, its length by default)",
+    )
+    add(
+        "--checkpoints",
+        type=_values.counts,
+        metavar="N|ROUND,...",
+        help="how many rounds to report, or which (default: 100)",
+    )
+    add("--regret", action="store_true", help="also report the regret against the luckiest arm")
+    add(
+        "--switches",
+        type=_values.whole,
+        metavar="S",
+        help="also report the regret against the best sequence of arms with S switches",
+    )
+    add("--record", action="store_true", help="keep each round's arm and reward in the .npz")
+    _arms.add_options(parser, stochastic_only=False)
+    _workers.add_options(parser, runs=1).add_argument(
+        "--resume", action="store_true", help="keep the runs that the .npz of --out already has"
+    )
+    _regret_report.add_options(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    """Check everything, simulate, and report."""
+    _regret_report.check(options, _arms.files(options))
+    archive = _archive(options)
+    runs = _workers.arguments(options)
+    environment = _arms.build(options)
+    policies = _algorithms.build_all(
+        options.policy,
+        _algorithms.POLICIES,
+        "policy",
+        _arms.reward_range(options),
+        _implied_parameters(environment),
+    )
+    horizon = _horizon(options, environment)
+    checkpoints = options.checkpoints
+    with _workers.cluster(options.scheduler):
+        results = bandits.compare(
+            policies,
+            environment,
+            horizon,
+            checkpoints=checkpoints[0] if checkpoints and len(checkpoints) == 1 else checkpoints,
+            record=options.record,
+            regret=options.regret,
+            switches=options.switches,
+            out=archive,
+            resume=options.resume,
+            **runs,
+        )
+    _regret_report.deliver(results, options, saved=archive)
+
+
+def _archive(options: argparse.Namespace) -> str | None:
+    """The file in which finished runs are kept as the work goes on."""
+    archive = next((path for path in options.out if _outputs.suffix(path) == ".npz"), None)
+    for flag in ("resume", "record"):
+        if getattr(options, flag) and archive is None:
+            raise ValueError(f"--{flag} needs --out FILE.npz")
+    return archive
+
+
+def _implied_parameters(environment: bandits.Environment) -> dict[str, Any]:
+    if isinstance(environment, bandits.InfiniteArms):
+        return {"beta": environment.beta, "best_mean": environment.best_mean}
+    return {}
+
+
+def _horizon(options: argparse.Namespace, environment: bandits.Environment) -> int:
+    if options.horizon is not None:
+        return int(options.horizon)
+    if isinstance(environment, bandits.Table):
+        return len(environment.rewards)
+    raise ValueError("give the number of rounds, such as --horizon 1e5")
