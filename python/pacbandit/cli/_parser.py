@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from pacbandit import build_info
-from pacbandit.cli import _identify, _info, _interval, _race, _show, _simulate
+from pacbandit.cli import _identify, _info, _interval, _race, _reproduce, _show, _simulate
 
 # Each has SUMMARY, EPILOG, add_options(parser) and run(options).
 _COMMANDS = {
@@ -15,6 +15,7 @@ _COMMANDS = {
     "identify": _identify,
     "interval": _interval,
     "race": _race,
+    "reproduce": _reproduce,
     "info": _info,
 }
 

@@ -15,14 +15,15 @@ _OTHER_MARK = {".": ",", ",": "."}
 def _number_pattern(decimal: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:[{_OTHER_MARK[decimal]}{_GROUPING}]\d{{3}})+"
     digits = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
-    return re.compile(rf"[-+−]?(?:{digits})(?:[eE][-+]?\d+)?")
+    return re.compile(rf"[-+]?(?:{digits})(?:[eE][-+]?\d+)?")
 
 
 _NUMBER = {decimal: _number_pattern(decimal) for decimal in ".,"}
 _TO_PYTHON = {
-    decimal: str.maketrans({decimal: ".", "−": "-", **dict.fromkeys(other + _GROUPING)})
+    decimal: str.maketrans({decimal: ".", **dict.fromkeys(other + _GROUPING)})
     for decimal, other in _OTHER_MARK.items()
 }
+_TO_ASCII = str.maketrans("−－＋．，", "--+.,")
 _TRUTH = {"true": 1.0, "false": 0.0}
 _FAILED_NUMBER = re.compile(
     r"[-+]?(nan|inf|infinity)|n/?a|null|none|[-?]|#[A-Z/0]+[!?]?|[-+<>~$€£ ]*[\d.,]+ ?[%$€£]?",
@@ -33,9 +34,13 @@ _DATE = re.compile(
 )
 
 
+def _plain(cell: str) -> str:
+    return cell.strip().translate(_TO_ASCII)
+
+
 def is_number(cell: str) -> bool:
     """Whether the cell is a number with either decimal mark, or a truth value."""
-    text = cell.strip()
+    text = _plain(cell)
     return any(pattern.fullmatch(text) for pattern in _NUMBER.values()) or text.lower() in _TRUTH
 
 
@@ -51,7 +56,7 @@ def stands_for_number(cell: str) -> bool:
 
 def marks_that_fit(cell: str) -> list[str]:
     """The decimal marks with which the cell is a number; both for ``1,234`` and for ``12``."""
-    return [decimal for decimal, pattern in _NUMBER.items() if pattern.fullmatch(cell.strip())]
+    return [decimal for decimal, pattern in _NUMBER.items() if pattern.fullmatch(_plain(cell))]
 
 
 def evident_mark(cells: Iterable[str]) -> str | None:
@@ -61,7 +66,7 @@ def evident_mark(cells: Iterable[str]) -> str | None:
 
 def to_number(cell: str, decimal: str) -> float:
     """The value of a cell, or NaN."""
-    text = cell.strip()
+    text = _plain(cell)
     if _NUMBER[decimal].fullmatch(text):
         return float(text.translate(_TO_PYTHON[decimal]))
     return _TRUTH.get(text.lower(), math.nan)

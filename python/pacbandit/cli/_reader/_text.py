@@ -25,6 +25,11 @@ _NOT_TEXT = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
 }
+_STRAY_BYTES = {
+    0xDC00 + byte: letter
+    for byte in range(128, 256)
+    if (letter := bytes([byte]).decode("cp1252", "ignore"))
+}
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u200b\ufeff]")
 
@@ -42,8 +47,7 @@ def to_utf8(source: str, data: bytes, encoding: str | None) -> bytes:
     except UnicodeDecodeError as error:
         line = len(data[: error.start + 1].splitlines())
         raise ValueError(
-            f"{source}, line {line}: this is not {encoding or 'UTF-8 or Windows-1252'} text; "
-            "name its encoding with --encoding"
+            f"{source}, line {line}: this is not {encoding} text; name its encoding with --encoding"
         ) from None
     return text.removeprefix("\ufeff").replace("\0", " ").encode(errors="replace")
 
@@ -65,7 +69,13 @@ def _decode_unmarked(source: str, data: bytes) -> str:
         return data.decode()
     except UnicodeDecodeError as error:
         line = len(data[: error.start + 1].splitlines())
-    text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252")
+    # Byte by byte, since a file edited in two programs can hold both.
+    text = data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+    if re.search("[\udc80-\udcff]", text):
+        raise ValueError(
+            f"{source}, line {line}: this is neither UTF-8 nor Windows-1252 text; "
+            "name its encoding with --encoding"
+        )
     note(f"{source}, line {line}: not UTF-8, so read as Windows-1252; --encoding names another")
     return text
 
