@@ -97,6 +97,7 @@ def test_a_cluster_of_one_worker_gives_the_same_numbers(command):
         host="127.0.0.1",
         protocol="tcp",
         dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # Its health page, on a free port.
     ) as cluster:
         worker = cluster.workers[0]
         for line in lines:

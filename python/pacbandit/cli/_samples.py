@@ -30,7 +30,8 @@ def add_options(parser: argparse.ArgumentParser, methods: Sequence[str]) -> None
 def read(options: argparse.Namespace, *, at_least: int) -> tuple[list[str], NDArray[Any]]:
     """The names of the columns, and their values."""
     table = _inputs.read_columns(options.file, options, at_least=at_least)
-    table.check_within(*options.bounds, "give the range of possible values with --bounds")
+    low, high = options.bounds
+    table.check_within(low, high, "give the range of possible values with --bounds")
     values = table.values
     if options.shuffle is not None:
         generator = np.random.default_rng(as_seed_sequence(options.shuffle, "--shuffle"))
