@@ -132,8 +132,9 @@ def test_a_table_sets_the_horizon_and_names_the_arms(command):
 
 
 def test_every_output_at_once(command):
-    line = f"{SIMULATE} --policy ucbv,inf --regret --switches 1 --record --checkpoints 10,100"
-    printed = command(f"{line} --out r.npz --out r.CSV --out r.json --plot r.svg --bounds --log")
+    line = f"{SIMULATE} --policy ucbv,inf --regret --switches 1 --checkpoints 10,100"
+    files = "--out r.npz --out r.CSV --out r.json --plot r.svg"
+    printed = command(f"{line} {files} --record --bounds --log")
     saved = bandits.Comparison.load("r.npz")
     assert printed.out == f"{saved}\n"
     assert saved["inf"].arms.shape == (3, 300)

@@ -87,7 +87,7 @@ def test_least_squares_has_the_published_risk_under_gaussian_noise():
     assert np.mean(ratios) == pytest.approx(1, abs=4 * error)
 
 
-def test_the_published_figures_match_an_independent_transcription(outside_data):
+def test_the_published_figures_match_the_outside_table(outside_data):
     rows = list(csv.reader(outside_data("minmax-tables.csv").read_text().splitlines()))[1:]
     assert [[*row[:2], *map(float, row[2:])] for row in rows] == [
         [noise, *line, *figures]

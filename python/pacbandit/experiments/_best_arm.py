@@ -28,7 +28,7 @@ _REMARKS = (
     "The thesis gives no numbers, but ranks the methods from best to worst: {thesis}. By the least "
     "error of each at {budget:,} pulls, ours is: {ours}. UCB-E is not ranked, since it is told the "
     "hardness. The race's deltas and adaptive UCB-E's c are our choice. The race runs without a "
-    "union bound, and so without a guarantee: with one it drops no arm here."
+    "union bound, and so without a guarantee: with one it seldom drops an arm here."
 )
 _COLUMNS = {
     "method": "{method}",
