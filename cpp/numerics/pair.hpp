@@ -113,7 +113,8 @@ PACBANDIT_INLINE bool any(WideMask mask) { return any(mask.low | mask.high); }
 PACBANDIT_INLINE bool all(WideMask mask) { return all(mask.low & mask.high); }
 
 PACBANDIT_INLINE double lane(WideDoubles x, std::size_t index) {
-  return index < kLanes ? x.low[index] : x.high[index - kLanes];
+  // Through an array: GCC 12 miscompiles a choice between subscripts of the two halves.
+  return bit_cast<std::array<double, 2 * kLanes>>(x)[index];
 }
 
 PACBANDIT_INLINE WideDoubles gather(const double* from, WideWords indices) {
