@@ -3,8 +3,8 @@
     python examples/bandits.py [COUNTS.csv]
 
 The file has a header and a row per item, whose last three columns count its low, middle and high
-ratings. Without a file the items are the 15 largest groups, by job and schooling, of the 6,366
-women in Fair's survey, as shipped in statsmodels; a rating is how a woman rates her marriage.
+ratings. Without a file the items are the six age groups of the 6,366 women in Fair's survey, as
+shipped in statsmodels; a rating is how a woman rates her marriage.
 """
 
 import sys
@@ -30,8 +30,7 @@ def survey_counts():
 
     survey = fair.load_pandas().data
     level = survey["rate_marriage"].clip(lower=3)  # Fair or worse, good, very good.
-    counts = survey.groupby(["occupation", "educ", level]).size().unstack(fill_value=0).to_numpy()
-    return counts[np.argsort(-counts.sum(axis=1), kind="stable")[:15]]
+    return survey.groupby(["age", level]).size().unstack(fill_value=0).to_numpy()
 
 
 def error_rates(method, arms, runs):

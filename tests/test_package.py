@@ -13,7 +13,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 AREAS = ["bandits", "confidence", "pacbayes", "aggregation", "regression"]
-PUBLIC = ["pacbandit", *(f"pacbandit.{name}" for name in [*AREAS, "estimators"])]
+PUBLIC = ["pacbandit", *(f"pacbandit.{name}" for name in [*AREAS, "estimators", "experiments"])]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 CODE_BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
 

@@ -15,6 +15,7 @@ _SUBPACKAGES = (
     "bandits",
     "confidence",
     "estimators",
+    "experiments",
     "pacbayes",
     "reference",
     "regression",

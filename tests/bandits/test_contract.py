@@ -45,7 +45,9 @@ def test_a_run_depends_on_its_seed_and_number_alone(case, arms):
         result = bandits.simulate(
             case.policy, arms, 2000, runs=runs, first_run=first_run, seed=seed, **options
         )
-        return result.pulls[17 - first_run].tolist(), result.pseudo_regret[17 - first_run, -1]
+        row = 17 - first_run
+        observed = None if result.n_observed is None else result.n_observed[row]
+        return result.pulls[row].tolist(), result.pseudo_regret[row, -1], observed
 
     alone = play()
     assert play(runs=22, first_run=0) == alone

@@ -123,10 +123,10 @@ def test_piecewise_changes_after_its_change_points(policy):
     np.testing.assert_array_equal(unrecorded.pseudo_regret, result.pseudo_regret)
 
 
-def test_a_late_leader_defeats_moss_but_not_inf():
-    policies = {"index": bandits.MOSS(), "inf": bandits.INF()}
+def test_a_late_leader_defeats_greed_but_not_inf():
+    policies = {"greedy": bandits.EpsilonGreedy(0), "inf": bandits.INF()}
     results = bandits.compare(policies, bandits.late_leader(2, 1e5), 1e5, seed=0, regret=True)
-    assert results["index"].regret[0, -1] > 30_000 > 5_000 > results["inf"].regret[0, -1]
+    assert results["greedy"].regret[0, -1] > 30_000 > 5_000 > results["inf"].regret[0, -1]
 
 
 def test_an_adaptive_adversary_sees_each_runs_past():

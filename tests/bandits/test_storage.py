@@ -177,6 +177,11 @@ def test_resume_refuses_other_settings(change, tmp_path):
     assert path.read_bytes() == before
 
 
+def test_resuming_a_finished_job_plays_nothing(tmp_path, assert_same_runs):
+    first = simulate(seed=None, out=tmp_path / "out.npz")
+    assert_same_runs(first, simulate(seed=None, out=tmp_path / "out.npz", resume=True))
+
+
 def test_joined_jobs_equal_one_job(assert_same_runs):
     first, second, third = (simulate(first_run=4 * job) for job in range(3))
     assert_same_runs(bandits.Result.join([third, first, second]), simulate(runs=12))

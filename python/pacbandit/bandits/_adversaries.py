@@ -238,7 +238,7 @@ class Adaptive(Environment):
 
 
 def late_leader(n_arms: int, horizon: float) -> Piecewise:
-    """A hard case for policies that stop exploring, like MOSS: the best arm starts out worst.
+    """A hard case for policies that stop exploring: the best arm starts out worst.
 
     Arm 0 always pays ½. The last arm pays 0 for a tenth of the horizon and 1 afterwards. The
     others pay 0. ``simulate(..., regret=True)`` gives the regret against that last arm.

@@ -63,6 +63,8 @@ def run_all(
 ) -> Generator[int, None, None]:
     """Fill ``out``, yielding how many of its leading rows are finished as that number grows."""
     runs = len(out["pulls"])
+    if runs == 0:
+        return
     is_small = runs <= (job.runs_at_once + 1) // 2 or runs * job.rounds_per_run < _LEAST_SHARED_WORK
     workers, backend = 1, None
     # Unless joblib is loaded, nobody can have chosen another backend.
@@ -169,16 +171,18 @@ def _elsewhere(
 ) -> Any:
     from joblib import delayed
 
+    sizes = [(first_run + part.start, part.stop - part.start) for part in parts]
     shared: Any = job
     if hasattr(backend, "client"):
+        submit = backend.client.submit
         # As the result of a Dask task the job travels once, and unlike scattered data it
         # survives the death of the worker that holds it.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            shared = backend.client.submit(_identity, job, pure=False)
-    task = delayed(_run_part)
-    calls = [task(shared, first_run + part.start, part.stop - part.start) for part in parts]
-    return _in_order(calls, n_jobs)
+            shared = submit(_identity, job, pure=False)
+        if backend.effective_n_jobs(n_jobs) == 1:  # joblib would run the tasks here instead.
+            return (submit(_run_part, shared, *size).result() for size in sizes)
+    return _in_order([delayed(_run_part)(shared, *size) for size in sizes], n_jobs)
 
 
 def _identity(job: Job) -> Job:
