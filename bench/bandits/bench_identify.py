@@ -39,5 +39,5 @@ def test_identify(versus, name):
         target=3,
         units=RUNS,
         baseline_units=NUMBA_RUNS,
-        repeats=2,
+        repeats=3,
     )

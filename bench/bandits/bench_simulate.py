@@ -73,7 +73,10 @@ def test_1000_arms(versus, name):
 
 @pytest.mark.parametrize("name", POLICIES)
 def test_single_run(versus, name):
-    against_numba(versus, name, 10, 1, 1, horizon=100_000 if name == "KLUCB" else HORIZON)
+    is_slow = name in ("KLUCB", "Thompson")
+    against_numba(
+        versus, name, 10, 1, 1, 100_000 if is_slow else HORIZON, repeats=3 if is_slow else 6
+    )
 
 
 @pytest.mark.parametrize("name", OTHERS)

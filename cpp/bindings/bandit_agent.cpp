@@ -90,8 +90,8 @@ void load(BoundAgent& self, const py::dict& state) {
   agent.pulls = field<std::vector<std::int64_t>>(state, "pulls");
   require(agent.pulls.size() == agent.policy.n_arms, "its counts do not match its arms");
   for (const std::int64_t count : agent.pulls) {
-    require(count >= 0 && count <= (std::int64_t{1} << 53) - agent.n_updates,
-            "a count is out of range");
+    constexpr auto kLargestCount = static_cast<std::int64_t>(0x1p53);
+    require(count >= 0 && count <= kLargestCount - agent.n_updates, "a count is out of range");
     agent.n_updates += count;
   }
   const auto arms = field<std::vector<std::int64_t>>(state, "pending_arms");

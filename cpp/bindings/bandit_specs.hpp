@@ -18,7 +18,7 @@ T field(const py::dict& fields, const char* name) {
 }
 
 template <class T>
-T field(const py::dict& fields, const char* name, T fallback) {
+T field(const py::dict& fields, const char* name, const T& fallback) {
   return fields.contains(name) ? field<T>(fields, name) : fallback;
 }
 

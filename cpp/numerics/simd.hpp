@@ -42,7 +42,7 @@ using Words = std::uint64_t __attribute__((vector_size(8 * kLanes)));
 using Mask = decltype(Doubles{} < Doubles{});  // Choose by it with `mask ? a : b`.
 
 template <class Real>
-constexpr std::size_t kWidth = sizeof(Real) / sizeof(double);
+constexpr std::size_t kWidth = sizeof(Real) / 8;
 
 template <class To, class From>
 PACBANDIT_INLINE To bit_cast(From from) {

@@ -80,28 +80,26 @@ class LaneExplorer {
   static constexpr std::size_t kMostArms = 64;
 
   LaneExplorer(const Identification& task, std::vector<Exploration>& runs)
-      : task_(task), runs_(runs), indices_(task.n_arms) {
-    counts_.fill(1);
-  }
+      : task_(task), runs_(runs), indices_(task.n_arms) {}
 
   void start_phase(std::size_t phase) {
-    for (std::size_t i = 0; i < runs_.size(); ++i)
-      explorations_[i] = runs_[i].exploration(task_, phase);
-    for (std::size_t rank = 0; rank < task_.n_arms; ++rank) {
-      for (std::size_t i = 0; i < runs_.size(); ++i) note(i, rank);
-      indices_[rank] = noted_indices();
+    for (std::size_t i = 0; i < runs_.size(); ++i) {
+      rules_[i].parameter = runs_[i].exploration(task_, phase);
+      for (std::size_t rank = 0; rank < task_.n_arms; ++rank) {
+        indices_[rank][i] = index(i, runs_[i].trial.count(rank), runs_[i].trial.total(rank));
+      }
     }
   }
 
   PACBANDIT_INLINE void play_round() {
-    const auto ranks = bit_cast<std::array<std::uint64_t, kRuns>>(best_ranks());
-    const std::size_t size = runs_.size();
-    for (std::size_t i = 0; i < size; ++i) {
-      runs_[i].trial.draw_once(ranks[i]);
-      note(i, ranks[i]);
+    const EnvironmentSpec& arms = task_.environment;
+    if (arms.kind == Kind::kBernoulli) {
+      play_round(
+          [&](std::size_t arm, Random& random) { return BernoulliArm<double>(arms, arm)(random); });
+    } else {
+      play_round(
+          [&](std::size_t arm, Random& random) { return draw_reward(arms, arm, 0, random); });
     }
-    const Lanes updated = noted_indices();
-    for (std::size_t i = 0; i < size; ++i) indices_[ranks[i]][i] = updated[i];
   }
 
  private:
@@ -111,24 +109,27 @@ class LaneExplorer {
     return {load(lanes.data()), load(lanes.data() + kLanes)};
   }
 
-  PACBANDIT_INLINE void note(std::size_t run, std::size_t rank) {
-    counts_[run] = runs_[run].trial.count(rank);
-    totals_[run] = runs_[run].trial.total(rank);
+  template <class Draw>
+  PACBANDIT_INLINE void play_round(Draw draw) {
+    const auto ranks = bit_cast<std::array<std::uint64_t, kRuns>>(best_ranks());
+    const std::size_t size = runs_.size();
+    Exploration* const runs = runs_.data();
+    Lanes* const indices = indices_.data();
+    for (std::size_t i = 0; i < size; ++i) {
+      const Trial::Arm pulled = runs[i].trial.pull_once(ranks[i], draw);
+      indices[ranks[i]][i] = index(i, pulled.count, pulled.total);
+    }
   }
 
-  PACBANDIT_INLINE Lanes noted_indices() const {
-    const WideDoubles indices =
-        wide(totals_) / wide(counts_) + sqrt(wide(explorations_) / wide(counts_));
-    Lanes lanes;
-    store(lanes.data(), indices.low);
-    store(lanes.data() + kLanes, indices.high);
-    return lanes;
+  PACBANDIT_INLINE double index(std::size_t run, double count, double total) const {
+    return FixedBonus::index(rules_[run].curve({count, total / count, 0}, {}), {});
   }
 
   PACBANDIT_INLINE WideWords best_ranks() const {
     auto top = broadcast<WideDoubles>(-kInfinity);
     WideWords best{};
     Words rank{};
+    PACBANDIT_UNROLL
     for (const Lanes& lanes : indices_) {
       const WideDoubles index = wide(lanes);
       best = select(index > top, WideWords{rank, rank}, best);
@@ -141,9 +142,7 @@ class LaneExplorer {
   const Identification& task_;
   std::vector<Exploration>& runs_;
   std::vector<Lanes> indices_;  // By rank.
-  Lanes explorations_{};
-  Lanes counts_{};
-  Lanes totals_{};
+  std::array<FixedBonus, kRuns> rules_{};
 };
 
 }  // namespace pacbandit::bandits::PACBANDIT_ISA

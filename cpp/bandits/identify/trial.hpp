@@ -13,25 +13,35 @@ using Ranks = std::vector<std::size_t>;
 // Arms are known by their rank in a random order, which breaks ties.
 class Trial {
  public:
+  struct Arm {
+    double count = 0;
+    double total = 0;
+    std::size_t number = 0;
+  };
+
   Trial(const Identification& task, std::size_t run)
       : task_(task),
         run_(run),
         random_{stream_key(task.seed, task.first_run + run, Stream::kRewards)},
-        order_(draw_permutation(random_, task.n_arms)),
-        counts_(task.n_arms),
-        totals_(task.n_arms) {}
+        arms_(task.n_arms) {
+    const Ranks order = draw_permutation(random_, task.n_arms);
+    for (std::size_t rank = 0; rank < order.size(); ++rank) arms_[rank].number = order[rank];
+  }
 
   PACBANDIT_INLINE void pull(std::size_t rank, std::int64_t size) {
-    const std::size_t arm = order_[rank];
-    counts_[rank] += size;
-    totals_[rank] +=
+    const std::size_t arm = arms_[rank].number;
+    arms_[rank].count += static_cast<double>(size);
+    arms_[rank].total +=
         task_.pull ? task_.pull(arm, size) : draw_total(task_.environment, arm, size, random_);
   }
 
-  // The same as pull(rank, 1), sooner, on simulated arms.
-  PACBANDIT_INLINE void draw_once(std::size_t rank) {
-    ++counts_[rank];
-    totals_[rank] += draw_reward(task_.environment, order_[rank], 0, random_);
+  // The same as pull(rank, 1), sooner, with `draw(arm, random)` for the reward.
+  template <class Draw>
+  PACBANDIT_INLINE Arm pull_once(std::size_t rank, Draw draw) {
+    Arm arm = arms_[rank];
+    arms_[rank].total = arm.total += draw(arm.number, random_);
+    arms_[rank].count = arm.count += 1;
+    return arm;
   }
 
   // Pulls each of the arms, in pieces short enough to interrupt.
@@ -44,9 +54,9 @@ class Trial {
     }
   }
 
-  double count(std::size_t rank) const { return static_cast<double>(counts_[rank]); }
-  double total(std::size_t rank) const { return totals_[rank]; }
-  double mean(std::size_t rank) const { return totals_[rank] / count(rank); }
+  double count(std::size_t rank) const { return arms_[rank].count; }
+  double total(std::size_t rank) const { return arms_[rank].total; }
+  double mean(std::size_t rank) const { return arms_[rank].total / count(rank); }
 
   Ranks all_ranks() const {
     Ranks ranks(task_.n_arms);
@@ -58,10 +68,11 @@ class Trial {
   void finish(const Ranks& candidates) const {
     const auto by_mean = [this](std::size_t a, std::size_t b) { return mean(a) < mean(b); };
     const std::size_t best = *std::max_element(candidates.begin(), candidates.end(), by_mean);
-    task_.recommended[run_] = static_cast<std::int64_t>(order_[best]);
+    task_.recommended[run_] = static_cast<std::int64_t>(arms_[best].number);
     for (std::size_t rank = 0; rank < task_.n_arms; ++rank) {
-      task_.pulls[run_ * task_.n_arms + order_[rank]] = counts_[rank];
-      task_.totals[run_ * task_.n_arms + order_[rank]] = totals_[rank];
+      task_.pulls[run_ * task_.n_arms + arms_[rank].number] =
+          static_cast<std::int64_t>(arms_[rank].count);
+      task_.totals[run_ * task_.n_arms + arms_[rank].number] = arms_[rank].total;
     }
   }
 
@@ -71,22 +82,24 @@ class Trial {
     Random random = random_;
     for (std::size_t i = 0; size > 0 && i < ranks.size(); ++i) {
       const std::size_t rank = ranks[i];
-      const BernoulliArm<double> coin(task_.environment, order_[rank]);
+      const BernoulliArm<double> coin(task_.environment, arms_[rank].number);
       std::uint64_t heads = coin.pays(random);
       for (std::int64_t toss = 1; toss < size; ++toss) heads += coin.pays(random);
-      counts_[rank] += size;
-      totals_[rank] += static_cast<double>(static_cast<std::int64_t>(heads));
+      arms_[rank].count += static_cast<double>(size);
+      arms_[rank].total += static_cast<double>(static_cast<std::int64_t>(heads));
     }
     random_ = random;
   }
 
   PACBANDIT_NOINLINE void pull_in_pieces(const Ranks& ranks, std::int64_t size,
                                          const Progress& progress) {
-    const std::int64_t piece = task_.pull ? size : std::int64_t{1} << 20;
+    constexpr std::int64_t kPiece = 1'000'000;
+    const std::int64_t piece = task_.pull ? size : kPiece;
     for (const std::size_t rank : ranks) {
       for (std::int64_t left = size; left > 0; left -= piece) {
         pull(rank, min(left, piece));
-        if ((unreported_ += min(left, piece)) >= 1 << 20) {
+        unreported_ += min(left, piece);
+        if (unreported_ >= kPiece) {
           unreported_ = 0;
           progress(0);
         }
@@ -97,9 +110,7 @@ class Trial {
   const Identification& task_;
   std::size_t run_;
   Random random_;
-  std::vector<std::size_t> order_;
-  std::vector<std::int64_t> counts_;
-  std::vector<double> totals_;
+  std::vector<Arm> arms_;  // By rank.
   std::int64_t unreported_ = 0;
 };
 
