@@ -172,7 +172,9 @@ class Report(ABC):
         _plots.draw_curves(ax, self._first().rounds, curves, self._title(measure), log)
         if bounds:
             _plots.draw_bounds(ax, list(self._by_name().values()), measure)
-        ax.legend(frameon=False, fontsize="small")
+        # Bounds fill the top of the picture, which is otherwise free.
+        place: Fields = {"loc": "lower center", "ncols": 2} if bounds and not log else {}
+        ax.legend(frameon=False, fontsize="small", **place)
         return ax
 
     def plot_histogram(self, ax: "Axes | None" = None, *, measure: str = "pseudo_regret") -> "Axes":
