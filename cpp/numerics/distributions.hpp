@@ -88,7 +88,7 @@ PACBANDIT_NOINLINE inline double draw_beta(Random& random, double a, double b) {
 inline std::int64_t draw_fair_binomial(Random& random, std::int64_t trials) {
   std::int64_t heads = 0;
   for (; trials > 64; trials -= 64) heads += __builtin_popcountll(random.bits());
-  return heads + __builtin_popcountll(random.bits() >> (64 - trials));
+  return heads + __builtin_popcountll(random.bits() >> static_cast<unsigned>(64 - trials));
 }
 
 // Compares all the trials' uniforms with p at once, one binary digit at a time. Each digit

@@ -53,7 +53,7 @@ struct BasicRandom {
   PACBANDIT_INLINE Real open_uniform() { return uniform() + 0x1p-53; }
 
  private:
-  static PACBANDIT_INLINE Word rotate(Word x, int by) { return (x << by) | (x >> (64 - by)); }
+  static PACBANDIT_INLINE Word rotate(Word x, unsigned by) { return (x << by) | (x >> (64 - by)); }
 };
 
 using Random = BasicRandom<double>;
