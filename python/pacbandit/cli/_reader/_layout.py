@@ -11,7 +11,8 @@ from pacbandit.cli._reader._cells import is_date, is_number, stands_for_number, 
 from pacbandit.cli._reader._table import Format, Row
 from pacbandit.cli._reader._text import fold, records, tidy
 
-_ONE_COLUMN = "\0"  # Decoding leaves no NUL, so this separates nothing.
+# Decoding removes this character, so it separates nothing. Python 3.10 refuses NUL in its place.
+_ONE_COLUMN = "\x1f"
 # A comma may be a decimal mark and a space may be anywhere, so they come late.
 _SEPARATORS = ("\t", ";", "|", ",", _ONE_COLUMN, " ")
 _SAMPLE_ROWS = (30, 200)

@@ -49,7 +49,9 @@ def to_utf8(source: str, data: bytes, encoding: str | None) -> bytes:
         raise ValueError(
             f"{source}, line {line}: this is not {encoding} text; name its encoding with --encoding"
         ) from None
-    return text.removeprefix("\ufeff").replace("\0", " ").encode(errors="replace")
+    return (
+        text.removeprefix("\ufeff").replace("\0", " ").replace("\x1f", " ").encode(errors="replace")
+    )
 
 
 def _marked_encoding(data: bytes) -> str | None:
