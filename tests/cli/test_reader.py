@@ -184,7 +184,7 @@ def test_encodings():
         (with_first_column("who", "a", "b", "c", "Total"), "line 5, column 1: 'Total'"),
         ("id,name\n4,a\n9,b\n", "no column of measurements"),
         (b"a,b\n1,0\n\x81,0\n", "line 3: this is neither UTF-8 nor"),
-        (gzip.compress(CLEAN.encode()), "compressed with gzip"),
+        (gzip.compress(CLEAN.encode(), mtime=0), "compressed with gzip"),
         (b"PK\x03\x04...", "a workbook"),
     ],
 )
