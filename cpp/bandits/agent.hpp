@@ -1,6 +1,7 @@
 // A policy driven from outside, with feedback that may come late or unasked.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -58,12 +59,18 @@ class PendingSelections {
 };
 
 class Agent {
+  // Shared, since the parts of an agent refer to it, and so do those of its copies.
+  std::shared_ptr<const PolicySpec> shared_policy_;
+
  public:
-  explicit Agent(PolicySpec spec)
-      : policy(std::move(spec)), pending(policy.n_arms), pulls(policy.n_arms) {}
-  Agent(const Agent&) = delete;
+  explicit Agent(const PolicySpec& spec)
+      : shared_policy_(std::make_shared<PolicySpec>(spec)),
+        policy(*shared_policy_),
+        pending(policy.n_arms),
+        pulls(policy.n_arms) {}
   Agent& operator=(const Agent&) = delete;
   virtual ~Agent() = default;
+  virtual std::unique_ptr<Agent> copy() const = 0;
 
   std::size_t select() {
     last = choose();
@@ -84,11 +91,14 @@ class Agent {
   // False if the state is not one that `save` could have given.
   virtual bool load(const RuleState& state) = 0;
 
-  const PolicySpec policy;
+  const PolicySpec& policy;
   PendingSelections pending;
   std::vector<std::int64_t> pulls;
   std::int64_t n_updates = 0;
   Selection last;
+
+ protected:
+  Agent(const Agent&) = default;
 
  private:
   virtual Selection choose() = 0;

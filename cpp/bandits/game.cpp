@@ -21,11 +21,18 @@ void Game::enter(const EnvironmentSpec& environment) {
     simulation_.pulls[run_ * pulls_.size() + arm] += std::exchange(pulls_[arm], 0);
   }
   environment_ = environment;
+  const PolicySpec& policy = simulation_.policy;
+  const bool tosses =
+      environment.kind == Kind::kBernoulli && policy.family == PolicySpec::Family::kIndex;
+  coins_.assign(tosses ? environment.n_arms : 0, Coin{});
+  sums_are_exact_ &= tosses && policy.scale.low == 0 && policy.scale.width == 1;
   if (environment.means_per_run) environment_.means += run_ * pulls_.size();
   if (const double* means = environment_.means) {
     best_arm_ = static_cast<std::size_t>(std::max_element(means, means + pulls_.size()) - means);
   }
 }
+
+double Game::pull_out_of_line(std::size_t arm, std::int64_t round) { return pull(arm, round); }
 
 double Game::pull_watched(std::size_t arm, std::int64_t round) {
   double reward = 0;
@@ -36,7 +43,7 @@ double Game::pull_watched(std::size_t arm, std::int64_t round) {
     revealed_round_ = round;
     reward = revealed_[arm];
   } else {
-    reward = draw_reward(environment_, arm, round, random_);
+    reward = draw(arm, round);
   }
   collected_ += reward;
   if (simulation_.arms) {

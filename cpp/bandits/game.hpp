@@ -7,6 +7,7 @@
 #include "bandits/best_sequence.hpp"
 #include "bandits/kernels.hpp"
 #include "bandits/rewards.hpp"
+#include "numerics/coin.hpp"
 
 namespace pacbandit::bandits::PACBANDIT_ISA {
 
@@ -21,23 +22,21 @@ class Game {
   PACBANDIT_INLINE double pull(std::size_t arm, std::int64_t round) {
     ++pulls_[arm];
     if (watched_) return pull_watched(arm, round);
-    const double reward = draw_reward(environment_, arm, round, random_);
+    const double reward = draw(arm, round);
     collected_ += reward;
     return reward;
   }
 
-  // Pulls one arm until `stays(reward)` is false or the round `until` comes. Returns the next
+  // Pulls one arm until `stay.take(reward)` is false or the round `until` comes. Returns the next
   // round.
-  template <class Stays>
+  template <class Stay>
   PACBANDIT_INLINE std::int64_t pull_while(std::size_t arm, std::int64_t round, std::int64_t until,
-                                           Stays stays) {
-    if (!watched_ && environment_.kind == Kind::kBernoulli) {
-      return pull_in_registers<BernoulliArm<double>>(arm, round, until, stays);
-    }
+                                           Stay& stay) {
+    if (!watched_ && !coins_.empty()) return toss_while(arm, round, until, stay);
     if (!watched_ && environment_.kind == Kind::kCategorical) {
-      return pull_in_registers<CategoricalArm<double>>(arm, round, until, stays);
+      return rate_while(arm, round, until, stay);
     }
-    while (stays(pull(arm, round++)) && round < until) {
+    while (stay.take(pull_out_of_line(arm, round++)) && round < until) {
     }
     return round;
   }
@@ -51,22 +50,56 @@ class Game {
   void finish(double n_observed);
 
  private:
+  friend class SingleDealer;
   friend class LaneDealer;
 
-  template <class Arm, class Stays>
-  PACBANDIT_INLINE std::int64_t pull_in_registers(std::size_t arm, std::int64_t from,
-                                                  std::int64_t until, Stays& stays) {
-    const Arm draw(environment_, arm);
+  PACBANDIT_INLINE double draw(std::size_t arm, std::int64_t round) {
+    if (!coins_.empty()) return coins_[arm].toss(random_, environment_.means[arm]);
+    return draw_reward(environment_, arm, round, random_);
+  }
+
+  template <class Stay>
+  PACBANDIT_INLINE std::int64_t toss_while(std::size_t arm, std::int64_t from, std::int64_t until,
+                                           Stay& stay) {
+    Coin coin = coins_[arm];
+    const double& mean = environment_.means[arm];
+    std::int64_t round = from;
+    for (bool leads = true; leads && round < until;) {
+      if constexpr (Stay::kTakesTosses) {
+        // As many at once as it will take.
+        coin.refill_if_empty(random_, mean);
+        auto count = static_cast<int>(min<std::int64_t>(coin.size(), until - round));
+        if (!sums_are_exact_) count = 0;
+        while (count > 1 && !stay.take_tosses(count, coin.heads(count))) count /= 4;
+        if (count > 1) {
+          coin.skip(count);
+          round += count;
+          continue;
+        }
+      }
+      leads = stay.take(coin.toss(random_, mean));
+      ++round;
+    }
+    coins_[arm] = coin;
+    pulls_[arm] += round - from;
+    return round;
+  }
+
+  template <class Stay>
+  PACBANDIT_INLINE std::int64_t rate_while(std::size_t arm, std::int64_t from, std::int64_t until,
+                                           Stay& stay) {
+    const CategoricalArm<double> law(environment_, arm);
     Random random = random_;
     std::int64_t round = from;
     do {
       ++round;
-    } while (stays(draw(random)) && round < until);
+    } while (stay.take(law(random)) && round < until);
     random_ = random;
     pulls_[arm] += round - from;
     return round;
   }
 
+  double pull_out_of_line(std::size_t arm, std::int64_t round);
   double pull_watched(std::size_t arm, std::int64_t round);
   double sum_of_gaps() const;
   std::size_t record_cell(std::int64_t round) const;
@@ -78,6 +111,10 @@ class Game {
   Random random_;
   Key unplayed_key_;
   bool watched_;  // Whether a round needs more than its reward and its count.
+
+  // An index policy pulls an arm many times in a row, so its Bernoulli arms are tossed ahead.
+  std::vector<Coin> coins_;
+  bool sums_are_exact_ = true;  // Whether the policy has seen no reward but 0 and 1.
 
   std::vector<std::int64_t> pulls_;  // Since entering the environment.
   double earlier_gaps_ = 0;

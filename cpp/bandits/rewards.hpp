@@ -22,8 +22,7 @@ template <class Real>
 struct BernoulliArm {
   WordOf<Real> threshold;  // The mean, in units of 2^-52.
 
-  BernoulliArm(const EnvironmentSpec& environment, WordOf<Real> arm)
-      : threshold(to_bits(1.0 + gather(environment.means, arm)) - to_bits(1.0)) {}
+  explicit BernoulliArm(Real mean) : threshold(to_bits(1.0 + mean) - to_bits(1.0)) {}
 
   // 1 or 0: the sign of a difference, since a branch could not be predicted.
   PACBANDIT_INLINE WordOf<Real> pays(BasicRandom<Real>& random) const {
@@ -74,7 +73,7 @@ inline double read_cell(const TableView& table, std::int64_t round, std::size_t 
 // The reward of an arm at a round counted from 0, in any environment but an adaptive one.
 PACBANDIT_INLINE double draw_reward(const EnvironmentSpec& environment, std::size_t arm,
                                     std::int64_t round, Random& random) {
-  if (environment.kind == Kind::kBernoulli) return BernoulliArm<double>(environment, arm)(random);
+  if (environment.kind == Kind::kBernoulli) return BernoulliArm(environment.means[arm])(random);
   if (environment.kind == Kind::kCategorical)
     return CategoricalArm<double>(environment, arm)(random);
   if (environment.kind == Kind::kTable) return read_cell(environment.table, round, arm);
@@ -90,7 +89,7 @@ inline void draw_rewards(const EnvironmentSpec& environment, std::int64_t round,
   if (environment.kind == Kind::kBernoulli) {
     Random local = random;
     for (std::size_t arm = 0; arm < environment.n_arms; ++arm) {
-      rewards[arm] = BernoulliArm<double>(environment, arm)(local);
+      rewards[arm] = BernoulliArm(environment.means[arm])(local);
     }
     return;
   }

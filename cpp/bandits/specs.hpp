@@ -12,6 +12,9 @@ namespace pacbandit::bandits {
 
 using Seed = std::array<std::uint64_t, 4>;
 
+// Up to this many arms, forecasters play a run in each vector lane.
+constexpr std::size_t kMostArmsInLanes = 16;
+
 // Told how many rounds or pulls were just made. It throws to stop the work.
 using Progress = std::function<void(double)>;
 

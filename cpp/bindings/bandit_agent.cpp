@@ -8,6 +8,8 @@ namespace pacbandit::bindings::bandit_bindings {
 struct BoundAgent {
   py::dict description;  // Keeps a custom potential's callback alive.
   std::unique_ptr<Agent> agent;
+  std::unique_ptr<Agent> before_change;  // Kept while a change may have to be undone.
+  bool changing = false;                 // Whether Python is amid a change of several calls.
 
   BoundAgent(py::dict policy, const Seed& seed)
       : description(std::move(policy)), agent(make_agent(read_policy(description), seed)) {}
@@ -22,9 +24,81 @@ struct BoundAgent {
   }
 };
 
-void update_one(BoundAgent& self, std::int64_t arm, double reward) {
-  require(self.rewards_per_round() == 1, "this game needs a reward vector");
-  self.agent->update(self.checked(arm), &reward, std::nullopt);
+// The two calls of a plain round. pybind11's dispatch would cost more than the round, so they use
+// Python's own protocol. They decline, with None, whatever needs a check, a message or the lock.
+struct Shortcuts {
+  py::object owner;
+  BoundAgent& bound;
+  double low;
+  double high;
+
+  static Shortcuts& of(PyObject* capsule) {
+    return *static_cast<Shortcuts*>(PyCapsule_GetPointer(capsule, nullptr));
+  }
+
+  bool must_wait() const {
+    return bound.changing ||
+           bound.agent->policy.forecaster.potential.kind == PotentialSpec::Kind::kCustom;
+  }
+
+  static PyObject* select(PyObject* capsule, PyObject* const* /*arguments*/, Py_ssize_t /*count*/) {
+    const Shortcuts& self = of(capsule);
+    if (self.must_wait()) Py_RETURN_NONE;
+    try {
+      return PyLong_FromSize_t(self.bound.agent->select());
+    } catch (const std::bad_alloc&) {
+      return PyErr_NoMemory();
+    }
+  }
+
+  // Takes the arm, the reward, and its probability or None.
+  static PyObject* update(PyObject* capsule, PyObject* const* arguments, Py_ssize_t count) {
+    const Shortcuts& self = of(capsule);
+    if (count != 3 || self.must_wait() || self.bound.rewards_per_round() != 1) Py_RETURN_NONE;
+    Agent& agent = *self.bound.agent;
+    const double arm = PyLong_CheckExact(arguments[0]) ? number(arguments[0]) : -1;
+    const double reward = number(arguments[1]);
+    std::optional<double> probability;
+    if (arguments[2] != Py_None) probability = number(arguments[2]);
+    const bool is_valid = arm >= 0 && arm < static_cast<double>(agent.policy.n_arms) &&
+                          reward >= self.low && reward <= self.high &&
+                          (!probability || (*probability >= 1e-100 && *probability <= 1));
+    if (!is_valid) Py_RETURN_NONE;
+    agent.update(static_cast<std::size_t>(arm), &reward, probability);
+    Py_RETURN_TRUE;
+  }
+
+  // NaN for all but a float, a bool or an int of modest size.
+  static double number(PyObject* object) {
+    if (PyFloat_Check(object)) return PyFloat_AS_DOUBLE(object);
+    int overflow = 1;
+    const auto whole = PyLong_Check(object) ? PyLong_AsLongLongAndOverflow(object, &overflow) : 0;
+    return overflow == 0 ? static_cast<double>(whole) : std::numeric_limits<double>::quiet_NaN();
+  }
+};
+
+py::tuple shortcuts(const py::object& owner, double low, double high) {
+  const auto method = [](const char* name, auto* function) {
+    const auto erased = reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(function));
+    return PyMethodDef{name, erased, METH_FASTCALL, nullptr};
+  };
+  static PyMethodDef select = method("select", &Shortcuts::select);
+  static PyMethodDef update = method("update", &Shortcuts::update);
+  const py::capsule self(new Shortcuts{owner, owner.cast<BoundAgent&>(), low, high},
+                         [](void* pointer) { delete static_cast<Shortcuts*>(pointer); });
+  return py::make_tuple(py::reinterpret_steal<py::object>(PyCFunction_New(&select, self.ptr())),
+                        py::reinterpret_steal<py::object>(PyCFunction_New(&update, self.ptr())));
+}
+
+void begin_change(BoundAgent& self, bool may_be_undone) {
+  if (may_be_undone) self.before_change = self.agent->copy();
+  self.changing = true;
+}
+
+void end_change(BoundAgent& self, bool undo) {
+  if (undo && self.before_change) self.agent.swap(self.before_change);
+  self.before_change.reset();
+  self.changing = false;
 }
 
 // `probabilities` is empty unless the rounds were logged.
@@ -45,6 +119,7 @@ void update_many(BoundAgent& self, const Array<std::int64_t>& arms, const Array<
 Array<std::int64_t> replay(BoundAgent& self, const Array<std::int64_t>& arms,
                            const Array<>& rewards, std::size_t most_rounds) {
   require(arms.size() == rewards.size(), "the log's sizes do not match");
+  require(self.rewards_per_round() == 1, "this game needs a reward vector");
   const std::int64_t* const first = arms.data();
   const std::int64_t* const last = first + arms.size();
   std::vector<std::int64_t> used;
@@ -56,7 +131,7 @@ Array<std::int64_t> replay(BoundAgent& self, const Array<std::int64_t>& arms,
       break;
     }
     used.push_back(event - first);
-    update_one(self, *event, rewards.data()[used.back()]);
+    self.agent->update(arm, rewards.data() + used.back(), std::nullopt);
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
   }
   return to_array(used);
@@ -120,7 +195,10 @@ void bind_agent(py::module_& module) {
   py::class_<BoundAgent>(module, "Agent")
       .def(py::init<py::dict, const Seed&>())
       .def("select", [](Self self) { return self.agent->select(); })
-      .def("update_one", &update_one)
+      .def("shortcuts", &shortcuts)
+      .def("begin_change", &begin_change)
+      .def("end_change", &end_change)
+      .def_readonly("changing", &BoundAgent::changing)
       .def("update_many", &update_many)
       .def("cancel",
            [](Self self, std::int64_t arm) {

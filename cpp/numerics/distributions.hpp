@@ -105,10 +105,18 @@ inline std::int64_t draw_binomial(Random& random, std::int64_t trials, double p)
   return successes;
 }
 
-// The number of failures before a success of probability p in [0, 1); may be infinite.
-PACBANDIT_NOINLINE inline double draw_geometric(Random& random, double p) {
-  return __builtin_floor(draw_exponential(random) / abs(log1p(-p)));
-}
+// The number of failures before a success of probability p in [0, 1]; may be infinite.
+class Geometric {
+ public:
+  explicit Geometric(double p) : rate_(abs(log1p(-p))) {}
+
+  PACBANDIT_NOINLINE double operator()(Random& random) const {
+    return __builtin_floor(draw_exponential(random) / rate_);
+  }
+
+ private:
+  double rate_;
+};
 
 inline std::vector<std::size_t> draw_permutation(Random& random, std::size_t size) {
   std::vector<std::size_t> order(size);

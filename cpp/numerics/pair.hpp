@@ -107,8 +107,12 @@ PACBANDIT_INLINE WideDoubles from_bits(WideWords x) {
 }
 PACBANDIT_INLINE WideDoubles abs(WideDoubles x) { return {abs(x.low), abs(x.high)}; }
 PACBANDIT_INLINE WideDoubles sqrt(WideDoubles x) { return {sqrt(x.low), sqrt(x.high)}; }
-PACBANDIT_INLINE WideDoubles max(WideDoubles a, WideDoubles b) { return select(a > b, a, b); }
-PACBANDIT_INLINE WideDoubles min(WideDoubles a, WideDoubles b) { return select(a < b, a, b); }
+PACBANDIT_INLINE WideDoubles max(WideDoubles a, WideDoubles b) {
+  return {max(a.low, b.low), max(a.high, b.high)};
+}
+PACBANDIT_INLINE WideDoubles min(WideDoubles a, WideDoubles b) {
+  return {min(a.low, b.low), min(a.high, b.high)};
+}
 PACBANDIT_INLINE bool any(WideMask mask) { return any(mask.low | mask.high); }
 PACBANDIT_INLINE bool all(WideMask mask) { return all(mask.low & mask.high); }
 
@@ -117,7 +121,8 @@ PACBANDIT_INLINE double lane(WideDoubles x, std::size_t index) {
   return bit_cast<std::array<double, 2 * kLanes>>(x)[index];
 }
 
-PACBANDIT_INLINE WideDoubles gather(const double* from, WideWords indices) {
+template <class Table>
+PACBANDIT_INLINE WideDoubles gather(const Table& from, WideWords indices) {
   return {gather(from, indices.low), gather(from, indices.high)};
 }
 

@@ -16,6 +16,7 @@
 #endif
 
 #define PACBANDIT_INLINE inline __attribute__((always_inline))
+#define PACBANDIT_ALWAYS __attribute__((always_inline))  // The same, after a lambda's parameters.
 #define PACBANDIT_NOINLINE __attribute__((noinline))
 // Before a short loop of fixed length, so that the arrays it indexes can live in registers.
 #define PACBANDIT_UNROLL _Pragma("GCC unroll 8")
@@ -103,14 +104,44 @@ PACBANDIT_INLINE Doubles gather(const double* from, Words indices) {
 #endif
 }
 
+// The same from a table of sixteen, which can lie in two registers.
+using ShortTable = std::array<double, 16>;
+PACBANDIT_INLINE Doubles gather(const ShortTable& from, Words indices) {
+#if defined(__AVX512F__)
+  return _mm512_permutex2var_pd(load(from.data()), bit_cast<__m512i>(indices), load(&from[8]));
+#else
+  return gather(from.data(), indices);
+#endif
+}
+
 PACBANDIT_INLINE Doubles lane_numbers() {
   static constexpr std::array<double, kWidestLanes> kNumbers = {0, 1, 2, 3, 4, 5, 6, 7};
   return load(kNumbers.data());
 }
 
-// Writes the whole vector, which can then be read back much sooner than after a write to one lane.
-PACBANDIT_INLINE void set_lane(Doubles& vector, std::size_t index, double x) {
-  vector = lane_numbers() == static_cast<double>(static_cast<int>(index)) ? broadcast(x) : vector;
+// True in lane `index` alone, or in none if there is no such lane.
+PACBANDIT_INLINE Mask is_lane(std::size_t index) {
+  // SSE2 cannot compare 64-bit integers.
+  if constexpr (kLanes == 2) return lane_numbers() == static_cast<double>(static_cast<int>(index));
+  static constexpr std::array<std::uint64_t, kWidestLanes> kNumbers = {0, 1, 2, 3, 4, 5, 6, 7};
+  Words numbers;
+  std::memcpy(&numbers, kNumbers.data(), sizeof numbers);
+  return numbers == index;
+}
+
+// A vector that is stored whole can be read back much sooner than after a write to some lanes.
+// This keeps the compiler from turning a blend and a store into such a write.
+template <class Vector>
+PACBANDIT_INLINE Vector whole(Vector x) {
+#if defined(__AVX512F__)
+  __asm__("" : "+v"(x));
+#endif
+  return x;
+}
+
+template <class Real>
+PACBANDIT_INLINE void set_lane(Doubles& vector, std::size_t index, Real x) {
+  vector = whole(is_lane(index) ? x - Doubles{} : vector);
 }
 
 PACBANDIT_INLINE double lane(double x, std::size_t /*index*/) { return x; }
@@ -125,6 +156,26 @@ template <class Real>
 PACBANDIT_INLINE Real min(Real a, Real b) {
   return a < b ? a : b;
 }
+
+// Left to itself, GCC often spends a comparison and a blend on these.
+#if defined(__AVX512F__)
+#define PACBANDIT_EXTREME(which, a, b) _mm512_maskz_##which##_pd(0xff, a, b)
+#elif defined(__AVX2__)
+#define PACBANDIT_EXTREME(which, a, b) _mm256_##which##_pd(a, b)
+#elif defined(__x86_64__)
+#define PACBANDIT_EXTREME(which, a, b) _mm_##which##_pd(a, b)
+#endif
+#if defined(PACBANDIT_EXTREME)
+template <>
+PACBANDIT_INLINE Doubles max(Doubles a, Doubles b) {
+  return PACBANDIT_EXTREME(max, a, b);
+}
+template <>
+PACBANDIT_INLINE Doubles min(Doubles a, Doubles b) {
+  return PACBANDIT_EXTREME(min, a, b);
+}
+#undef PACBANDIT_EXTREME
+#endif
 
 PACBANDIT_INLINE double abs(double x) { return __builtin_fabs(x); }
 PACBANDIT_INLINE Doubles abs(Doubles x) { return from_bits(to_bits(x) & (~std::uint64_t{0} >> 1)); }
@@ -153,6 +204,20 @@ PACBANDIT_INLINE unsigned lane_bits(Mask mask) {
 #else
   return static_cast<unsigned>((mask[0] & 1) | (mask[1] & 2));
 #endif
+}
+
+// The same as lane_bits(!(a < b)), sooner.
+PACBANDIT_INLINE unsigned lanes_at_least(Doubles a, Doubles b) {
+#if defined(__AVX512F__)
+  return _mm512_cmp_pd_mask(a, b, _CMP_NLT_UQ);
+#else
+  return lane_bits(~(a < b));
+#endif
+}
+
+// The place of the lowest bit that is set. There must be one.
+PACBANDIT_INLINE std::size_t lowest_bit(unsigned bits) {
+  return static_cast<unsigned>(__builtin_ctz(bits));
 }
 
 PACBANDIT_INLINE bool any(bool mask) { return mask; }
@@ -184,8 +249,10 @@ PACBANDIT_INLINE Doubles fold_lanes(Doubles x, Combine combine) {
 PACBANDIT_INLINE double sum_lanes(Doubles x) {
   return fold_lanes(x, [](Doubles a, Doubles b) { return a + b; })[0];
 }
-PACBANDIT_INLINE double max_lanes(Doubles x) { return fold_lanes(x, max<Doubles>)[0]; }
-PACBANDIT_INLINE double min_lanes(Doubles x) { return fold_lanes(x, min<Doubles>)[0]; }
+PACBANDIT_INLINE Doubles max_in_all_lanes(Doubles x) { return fold_lanes(x, max<Doubles>); }
+PACBANDIT_INLINE Doubles min_in_all_lanes(Doubles x) { return fold_lanes(x, min<Doubles>); }
+PACBANDIT_INLINE double max_lanes(Doubles x) { return max_in_all_lanes(x)[0]; }
+PACBANDIT_INLINE double min_lanes(Doubles x) { return min_in_all_lanes(x)[0]; }
 
 // Eight partial sums, held in kParts vectors and added up in one order on every instruction set.
 // Add the vector that starts at element i to `parts[i / kLanes % kParts]`.

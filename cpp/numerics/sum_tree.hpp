@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "numerics/simd.hpp"
+#include "numerics/random.hpp"
 
 namespace pacbandit::PACBANDIT_ISA {
 
@@ -41,7 +41,7 @@ class SumTree {
   }
 
   // The item in whose share of [0, 1) the fraction falls.
-  std::size_t find(double fraction) const {
+  std::size_t draw(double fraction, Random& /*random*/) const {
     double target = fraction * total();
     std::size_t node = 1;
     while (node < first_leaf_) {

@@ -14,10 +14,12 @@ class ForecasterAgent final : public Agent {
   ForecasterAgent(const PolicySpec& spec, const Key& key)
       : Agent(spec), forecaster_(policy, &key) {}
 
+  std::unique_ptr<Agent> copy() const override { return std::make_unique<ForecasterAgent>(*this); }
+
   std::vector<double> scores() const override {
     std::vector<double> probabilities(policy.n_arms);
     for (std::size_t arm = 0; arm < policy.n_arms; ++arm) {
-      probabilities[arm] = forecaster_.probability(arm);
+      probabilities[arm] = probability(arm);
     }
     return probabilities;
   }
@@ -46,9 +48,13 @@ class ForecasterAgent final : public Agent {
   }
 
  private:
+  double probability(std::size_t arm) const {
+    return forecaster_.probability(forecaster_.weights.entry(arm).mass);
+  }
+
   Selection choose() override {
     const std::size_t arm = forecaster_.draw();
-    return {arm, forecaster_.probability(arm), forecaster_.ask() > 0};
+    return {arm, probability(arm), forecaster_.ask() > 0};
   }
 
   // Feedback counts if it was asked for. A logged round is asked for now, like any other round.
@@ -66,9 +72,10 @@ class ForecasterAgent final : public Agent {
       std::memcpy(forecaster_.gains.data(), rewards, policy.n_arms * sizeof(double));
       forecaster_.learn_from_all(policy.scale, weight);
     } else {
-      const double probability =
-          logged_probability.value_or(selected_with.value_or(forecaster_.probability(arm)));
-      forecaster_.learn(arm, policy.scale(*rewards), probability, weight);
+      const double played_with =
+          logged_probability.value_or(selected_with ? *selected_with : probability(arm));
+      forecaster_.learn(arm, forecaster_.weights.entry(arm), policy.scale(*rewards),
+                        forecaster_.importance(weight, played_with, 1));
     }
     return true;
   }

@@ -11,8 +11,8 @@ struct CustomWeights : DenseWeights<ArmsInLanes> {
     normalise();
   }
 
-  void add(Arm arm, double gain) {
-    Layout::set(positions, arm, Layout::get(positions, arm) + gain);
+  void add(Arm arm, Entry<double> before, double gain) {
+    Layout::set(positions, arm, before.position + gain);
     normalise();
   }
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "bandits/forecaster/weights.hpp"
-#include "numerics/sum_tree.hpp"
 
 namespace pacbandit::bandits::PACBANDIT_ISA {
 
@@ -25,7 +24,7 @@ PACBANDIT_INLINE auto needs_recentring(Real total) {
 template <class Layout>
 struct ExponentialWeights : DenseWeights<Layout> {
   using Base = DenseWeights<Layout>;
-  using Base::masses, Base::positions, Base::total;
+  using Base::lottery, Base::masses, Base::positions, Base::total;
   using typename Base::Arm, typename Base::Real;
 
   ExponentialWeights(const PotentialSpec& potential, std::size_t arms)
@@ -33,19 +32,24 @@ struct ExponentialWeights : DenseWeights<Layout> {
     normalise();
   }
 
-  PACBANDIT_INLINE Arm draw(BasicRandom<Real>& random) const {
-    if constexpr (std::is_same_v<Layout, FewArmsInLanes>) {
-      return sum_.find(this->n_arms, random.uniform() * total);
+  PACBANDIT_INLINE void add(Arm arm, const Entry<Real>& before, Real gain) {
+    const Real position = before.position + eta * gain;
+    const Real mass = exponential_mass(position);
+    if constexpr (kWidth<Real> == 1) {
+      Layout::set(positions, arm, position);
+      Layout::set(masses, arm, mass);
+      add_up();
     } else {
-      return Base::draw(random);
+      // The same in one pass.
+      typename Layout::Sum sum;
+      Real* const each_position = positions.data();
+      Real* const each_mass = masses.data();
+      Layout::visit_blocks(masses.size(), arm, [&](std::size_t i, auto is_arm) PACBANDIT_ALWAYS {
+        Layout::replace_if(is_arm, each_position[i], position);
+        lottery.add(sum, i, Layout::replace_if(is_arm, each_mass[i], mass));
+      });
+      total = sum.total();
     }
-  }
-
-  PACBANDIT_INLINE void add(Arm arm, Real gain) {
-    const Real position = Layout::get(positions, arm) + eta * gain;
-    Layout::set(positions, arm, position);
-    Layout::set(masses, arm, exponential_mass(position));
-    add_up();
     if (any(needs_recentring(total))) recentre();
   }
 
@@ -64,9 +68,8 @@ struct ExponentialWeights : DenseWeights<Layout> {
  private:
   PACBANDIT_INLINE void add_up() {
     typename Layout::Sum sum;
-    for (std::size_t i = 0; i < masses.size(); ++i) sum.add(i, masses[i]);
+    for (std::size_t i = 0; i < masses.size(); ++i) lottery.add(sum, i, masses[i]);
     total = sum.total();
-    sum_ = sum;
   }
 
   PACBANDIT_NOINLINE void weigh() {
@@ -79,27 +82,29 @@ struct ExponentialWeights : DenseWeights<Layout> {
     for (auto& position : positions) position -= top;
     weigh();
   }
-
-  typename Layout::Sum sum_;
 };
 
-// One exp and O(log K) per round, for estimates that move one arm.
-class ExponentialTree {
+// One exp per round and no pass, for estimates that move one arm. `Masses` is an Urn if they never
+// move it down, and a SumTree otherwise.
+template <class Masses>
+class SparseExponential {
  public:
   using Layout = ArmsInLanes;
   static constexpr bool kDense = false;
 
-  ExponentialTree(const PotentialSpec& potential, std::size_t n_arms)
+  SparseExponential(const PotentialSpec& potential, std::size_t n_arms)
       : eta_(potential.eta), positions_(n_arms), masses_(n_arms) {
     recentre();
   }
 
-  std::size_t draw(Random& random) const { return masses_.find(random.uniform()); }
-  double mass(std::size_t arm) const { return masses_.weight(arm); }
+  PACBANDIT_INLINE std::size_t draw(double fraction, Random& random) {
+    return masses_.draw(fraction, random);
+  }
+  Entry<double> entry(std::size_t arm) const { return {positions_[arm], masses_.weight(arm)}; }
   double total_mass() const { return masses_.total(); }
 
-  PACBANDIT_INLINE void add(std::size_t arm, double gain) {
-    positions_[arm] += eta_ * gain;
+  PACBANDIT_INLINE void add(std::size_t arm, Entry<double> before, double gain) {
+    positions_[arm] = before.position + eta_ * gain;
     masses_.set(arm, exponential_mass(positions_[arm]));
     if (needs_recentring(masses_.total())) recentre();
   }
@@ -112,7 +117,7 @@ class ExponentialTree {
 
   double eta_;
   std::vector<double> positions_;
-  SumTree masses_;
+  Masses masses_;
 };
 
 }  // namespace pacbandit::bandits::PACBANDIT_ISA

@@ -21,24 +21,38 @@ struct Forecaster {
         random(random_lanes<Real>(keys)),
         n_arms_(static_cast<double>(policy.n_arms)),
         floor_(spec.potential.gamma / n_arms_),
+        arms_per_fraction_(spec.potential.gamma > 0 ? n_arms_ / spec.potential.gamma : 0),
+        stretch_(spec.potential.gamma < 1 ? 1 / (1 - spec.potential.gamma) : 0),
         weight_of_observation_(1 / spec.ask_probability) {
     if (spec.estimate == Estimate::kBiased || spec.estimate == Estimate::kAllArms) {
       gains = Layout::make(policy.n_arms, 0, 0);
     }
   }
 
+  // One uniform number does for both parts: below gamma it explores, and above it goes by mass.
   PACBANDIT_INLINE Arm draw() {
-    const Arm weighted = weights.draw(random);
-    if (spec.potential.gamma == 0) return weighted;
-    const auto explores = random.uniform() < spec.potential.gamma;
-    if (!any(explores)) return weighted;
-    // Adding 2^52 rounds to an integer and leaves it in the low bits.
-    const Real position = min(random_position(explores), broadcast<Real>(n_arms_ - 1));
-    return select(explores, to_bits(max(position, Real{}) + 0x1p52) - to_bits(0x1p52), weighted);
+    const Real u = random.open_uniform();
+    const double gamma = spec.potential.gamma;
+    if constexpr (kWidth<Real> == 1) {
+      return u < gamma ? explore(u) : weights.draw((u - gamma) * stretch_, random);
+    } else {
+      return select(u < gamma, explore(u), weights.draw((u - gamma) * stretch_, random));
+    }
   }
 
-  PACBANDIT_INLINE Real probability(Arm arm) const {
-    return floor_ + weights.mass(arm) * probability_per_mass();
+  PACBANDIT_INLINE Real probability(Real mass) const {
+    return floor_ + mass * probability_per_mass();
+  }
+
+  // The weight of a round's feedback over the probability of its arm, given as a quotient.
+  static PACBANDIT_INLINE Real importance(Real weight, Real numerator, Real denominator) {
+    return (weight * denominator) / max(numerator, kLeastProbability * denominator);
+  }
+
+  // The same for an arm of this mass, in one division.
+  PACBANDIT_INLINE Real importance(Real weight, Real mass) const {
+    const Real total = weights.total_mass();
+    return importance(weight, floor_ * total + (1 - spec.potential.gamma) * mass, total);
   }
 
   // The weight of this round's feedback: 0 where it is not asked for.
@@ -49,17 +63,18 @@ struct Forecaster {
     return select(asks, broadcast<Real>(weight_of_observation_), Real{});
   }
 
-  // Learns from the reward, in [0, 1], of an arm played with the given probability.
-  PACBANDIT_INLINE void learn(Arm arm, Real reward, Real played_with, Real weight) {
-    const Real importance = weight / max(played_with, broadcast<Real>(kLeastProbability));
+  // Learns from the reward, in [0, 1], of an arm that was played.
+  PACBANDIT_INLINE void learn(Arm arm, const Entry<Real>& entry, Real reward, Real importance) {
     // The loss estimate's 1 is common to all arms, and moves no probability.
-    Real gain = (spec.estimate == Estimate::kLoss ? reward - 1.0 : reward) * importance;
+    const Real seen = spec.estimate == Estimate::kLoss ? reward - 1.0 : reward;
+    Real gain = seen * importance;
     if (spec.estimate == Estimate::kTight) gain *= 1.0 + spec.beta * gain;
     if constexpr (Weights::kDense) {
       if (spec.estimate == Estimate::kBiased) return learn_with_bias(arm, gain);
       if (spec.eta_grows) weights.set_round(++round);
     }
-    if (spec.eta_grows || any(gain != 0.0)) weights.add(arm, gain);
+    // By what was seen, which is known long before the gain.
+    if (kWidth<Real> > 1 || spec.eta_grows || any(seen != 0.0)) weights.add(arm, entry, gain);
   }
 
   // Learns from the reward vector, once it stands in `gains`.
@@ -78,16 +93,11 @@ struct Forecaster {
  private:
   Real probability_per_mass() const { return (1 - spec.potential.gamma) / weights.total_mass(); }
 
-  // Uniform on (-1/2, K - 1/2). Only the lanes that explore use up a random number.
-  template <class Condition>
-  Real random_position(Condition explores) {
-    BasicRandom<Real> advanced = random;
-    const Real position = advanced.open_uniform() * n_arms_ - 0.5;
-    PACBANDIT_UNROLL
-    for (std::size_t i = 0; i < random.state.size(); ++i) {
-      random.state[i] = select(explores, advanced.state[i], random.state[i]);
-    }
-    return position;
+  // A uniform arm, from u uniform in (0, gamma).
+  PACBANDIT_INLINE Arm explore(Real u) const {
+    const Real place = min(u * arms_per_fraction_ - 0.5, broadcast<Real>(n_arms_ - 1));
+    // Adding 2^52 rounds to an integer and leaves it in the low bits.
+    return to_bits(max(place, Real{}) + 0x1p52) - to_bits(0x1p52);
   }
 
   PACBANDIT_NOINLINE void learn_with_bias(Arm arm, Real gain) {
@@ -96,12 +106,14 @@ struct Forecaster {
     for (std::size_t i = 0; i < gains.size(); ++i) {
       gains[i] = spec.beta / max(floor_ + weights.masses[i] * per_mass, least);
     }
-    Layout::set(gains, arm, Layout::get(gains, arm) + gain);
+    Layout::set(gains, arm, Layout::entry(gains, gains, arm).mass + gain);
     weights.add_all(gains);
   }
 
   double n_arms_;
   double floor_;
+  double arms_per_fraction_;
+  double stretch_;
   double weight_of_observation_;
 };
 

@@ -1,12 +1,35 @@
 // Ways to put a number per arm into vectors, behind one interface. `Real` is a number per run,
 // and `Block` is the unit of work over the arms. Each gives the same bits at every vector width.
+// A `Sum` adds up blocks; a `Lottery` watches the masses being added up, and then draws by them.
 #pragma once
 
 #include <vector>
 
+#include "bandits/specs.hpp"
 #include "numerics/pair.hpp"
 
 namespace pacbandit::bandits::PACBANDIT_ISA {
+
+// An arm's position and its mass; see weights.hpp.
+template <class Real>
+struct Entry {
+  Real position;
+  Real mass;
+};
+
+// The running sums of the masses of few arms.
+template <class Real>
+struct RunningMasses {
+  std::array<Real, kMostArmsInLanes> sums{};
+
+  // The first arm at which they pass the target.
+  PACBANDIT_INLINE WordOf<Real> first_above(std::size_t n_arms, Real target) const {
+    WordOf<Real> arm{};
+    PACBANDIT_UNROLL
+    for (std::size_t i = 0; i + 1 < n_arms; ++i) arm = select(sums[i] < target, arm + 1, arm);
+    return arm;
+  }
+};
 
 // For few arms: a block is one arm, with an independent run in each lane.
 template <class RealType>
@@ -15,6 +38,7 @@ struct RunsInLanes {
   using Block = Real;
   using Arm = WordOf<Real>;
   using Blocks = std::vector<Block>;
+  static constexpr bool kBlockIsArm = true;
 
   struct Sum {
     Real sum{};
@@ -22,24 +46,43 @@ struct RunsInLanes {
     PACBANDIT_INLINE Real total() const { return sum; }
   };
 
+  struct Lottery : RunningMasses<Real> {
+    PACBANDIT_INLINE void add(Sum& sum, std::size_t block, Block mass) {
+      this->sums[block] = sum.sum += mass;
+    }
+    PACBANDIT_INLINE Arm find(const Blocks& /*masses*/, std::size_t n_arms, Real target) const {
+      return this->first_above(n_arms, target);
+    }
+  };
+
   static Blocks make(std::size_t n_arms, double value, double /*padding*/) {
     return Blocks(n_arms, broadcast<Real>(value));
   }
 
-  static Block spread(Real x) { return x; }
   static Real largest(Block x) { return x; }
 
-  static PACBANDIT_INLINE Real get(const Blocks& blocks, Arm arm) {
+  // Calls `visit(i, is_arm)` for each block i.
+  template <class Visit>
+  static PACBANDIT_INLINE void visit_blocks(std::size_t size, Arm arm, Visit visit) {
+    for (std::size_t i = 0; i < size; ++i, arm -= 1) visit(i, arm == 0);
+  }
+
+  template <class Condition>
+  static PACBANDIT_INLINE Block replace_if(Condition is_arm, Block& block, Real x) {
+    return block = by_halves(select(is_arm, x, block), whole<Doubles>);
+  }
+
+  static PACBANDIT_INLINE Entry<Real> entry(const Blocks& positions, const Blocks& masses,
+                                            Arm arm) {
     if constexpr (kWidth<Real> == 1) {
-      return blocks[arm];
+      return {positions[arm], masses[arm]};
     } else {
-      Real x{};
-      Arm each{};
-      for (const Block& block : blocks) {
-        x = select(arm == each, block, x);
-        each += 1;
-      }
-      return x;
+      Entry<Real> entry{};
+      visit_blocks(masses.size(), arm, [&](std::size_t i, auto is_arm) PACBANDIT_ALWAYS {
+        entry = {select(is_arm, positions[i], entry.position),
+                 select(is_arm, masses[i], entry.mass)};
+      });
+      return entry;
     }
   }
 
@@ -47,23 +90,10 @@ struct RunsInLanes {
     if constexpr (kWidth<Real> == 1) {
       blocks[arm] = x;
     } else {
-      Arm each{};
-      for (Block& block : blocks) {
-        block = select(arm == each, x, block);
-        each += 1;
-      }
+      visit_blocks(blocks.size(), arm,
+                   [&, data = blocks.data()](std::size_t i, auto is_arm)
+                       PACBANDIT_ALWAYS { replace_if(is_arm, data[i], x); });
     }
-  }
-
-  // The first arm at which the cumulative mass passes the target.
-  static PACBANDIT_INLINE Arm find(const Blocks& masses, std::size_t n_arms, Real target) {
-    Real cumulative{};
-    Arm arm{};
-    for (std::size_t i = 0; i + 1 < n_arms; ++i) {
-      cumulative += masses[i];
-      arm = select(cumulative <= target, arm + 1, arm);
-    }
-    return arm;
   }
 };
 
@@ -73,9 +103,31 @@ struct ArmsInLanes {
   using Block = Doubles;
   using Arm = std::uint64_t;
   using Blocks = std::vector<Block>;
+  static constexpr bool kBlockIsArm = false;
 
   struct Sum : OrderedSum {
     PACBANDIT_INLINE void add(std::size_t block, Block x) { parts[block % kParts] += x; }
+  };
+
+  struct Lottery {
+    static PACBANDIT_INLINE void add(Sum& sum, std::size_t block, Block mass) {
+      sum.add(block, mass);
+    }
+
+    static Arm find(const Blocks& masses, std::size_t n_arms, double target) {
+      Arm arm = 0;
+      // Past whole groups first: their sums do not wait for one another.
+      for (; arm + kWidestLanes < n_arms; arm += kWidestLanes) {
+        OrderedSum group;
+        for (std::size_t i = 0; i < OrderedSum::kParts; ++i) {
+          group.parts[i] = masses[arm / kLanes + i];
+        }
+        if (target < group.total()) break;
+        target -= group.total();
+      }
+      for (; arm + 1 < n_arms && target >= get(masses, arm); ++arm) target -= get(masses, arm);
+      return arm;
+    }
   };
 
   static Blocks make(std::size_t n_arms, double value, double padding) {
@@ -84,51 +136,28 @@ struct ArmsInLanes {
     return blocks;
   }
 
-  static Block spread(double x) { return broadcast(x); }
   static double largest(Block x) { return max_lanes(x); }
 
   static double get(const Blocks& blocks, Arm arm) { return blocks[arm / kLanes][arm % kLanes]; }
+  static Entry<double> entry(const Blocks& positions, const Blocks& masses, Arm arm) {
+    return {get(positions, arm), get(masses, arm)};
+  }
   static void set(Blocks& blocks, Arm arm, double x) {
     set_lane(blocks[arm / kLanes], arm % kLanes, x);
   }
-
-  static Arm find(const Blocks& masses, std::size_t n_arms, double target) {
-    Arm arm = 0;
-    // Past whole groups first: their sums do not wait for one another.
-    for (; arm + kWidestLanes < n_arms; arm += kWidestLanes) {
-      OrderedSum group;
-      for (std::size_t i = 0; i < OrderedSum::kParts; ++i)
-        group.parts[i] = masses[arm / kLanes + i];
-      if (target < group.total()) break;
-      target -= group.total();
-    }
-    for (; arm + 1 < n_arms && target >= get(masses, arm); ++arm) target -= get(masses, arm);
-    return arm;
-  }
 };
-
-constexpr std::size_t kMostArmsInLanes = 16;
 
 // One run of few arms with work for every arm: in vectors, but adding up as RunsInLanes does.
 struct FewArmsInLanes : ArmsInLanes {
-  // It keeps the running sums, so that a draw is a few comparisons of vectors.
-  struct Sum {
-    std::array<double, kMostArmsInLanes> cumulative{};
-    double sum = 0;
+  using Sum = RunsInLanes<double>::Sum;
 
-    PACBANDIT_INLINE void add(std::size_t block, Block x) {
+  struct Lottery : RunningMasses<double> {
+    PACBANDIT_INLINE void add(Sum& sum, std::size_t block, Block mass) {
       PACBANDIT_UNROLL
-      for (std::size_t i = 0; i < kLanes; ++i) cumulative[block * kLanes + i] = sum += x[i];
+      for (std::size_t i = 0; i < kLanes; ++i) sums[block * kLanes + i] = sum.sum += mass[i];
     }
-    double total() const { return sum; }
-
-    PACBANDIT_INLINE Arm find(std::size_t n_arms, double target) const {
-      unsigned passed = 1U << (n_arms - 1);
-      PACBANDIT_UNROLL
-      for (std::size_t i = 0; i < kMostArmsInLanes; i += kLanes) {
-        passed |= lane_bits(load(&cumulative[i]) > target) << i;
-      }
-      return static_cast<Arm>(__builtin_ctz(passed));
+    PACBANDIT_INLINE Arm find(const Blocks& /*masses*/, std::size_t n_arms, double target) const {
+      return first_above(n_arms, target);
     }
   };
 };

@@ -5,6 +5,7 @@
 #include "bandits/forecaster/exponential.hpp"
 #include "bandits/forecaster/forecaster.hpp"
 #include "bandits/forecaster/polynomial_series.hpp"
+#include "numerics/sum_tree.hpp"
 
 namespace pacbandit::bandits::PACBANDIT_ISA {
 namespace {
@@ -21,31 +22,33 @@ class ForecasterPlayer : public PlayerDefaults {
 
   PACBANDIT_INLINE Arm select(std::int64_t /*round*/) {
     arm_ = forecaster_.draw();
-
     weight_ = forecaster_.ask();
     return arm_;
   }
 
   PACBANDIT_INLINE void update(Real reward) {
-    if (sees_all_arms() || !any(weight_ > 0.0)) return;
-    forecaster_.learn(arm_, policy_.scale(reward), forecaster_.probability(arm_), weight_);
+    if (sees_all_arms() || !asks()) return;
+    const Entry<Real> entry = forecaster_.weights.entry(arm_);
+    forecaster_.learn(arm_, entry, policy_.scale(reward),
+                      forecaster_.importance(weight_, entry.mass));
   }
 
   PACBANDIT_INLINE void observe(Games games, Arm arm, Real reward, std::int64_t round) {
     if (games[0].records_choices()) {
-      const Real probability = forecaster_.probability(arm);
+      const Real probability = forecaster_.probability(forecaster_.weights.entry(arm).mass);
       for (std::size_t i = 0; i < games.size(); ++i) {
         games[i].record_choice(round, lane(probability, i), lane(weight_, i) > 0);
       }
     }
     if constexpr (Weights::kDense) {
-      if (sees_all_arms() && any(weight_ > 0.0)) learn_from_all(games, arm, reward, round);
+      if (sees_all_arms() && asks()) learn_from_all(games, arm, reward, round);
     }
   }
 
   Real n_asked() const { return forecaster_.n_asked; }
 
  private:
+  bool asks() const { return forecaster_.spec.ask_probability >= 1 || any(weight_ > 0.0); }
   bool sees_all_arms() const { return forecaster_.spec.estimate == Estimate::kAllArms; }
 
   PACBANDIT_NOINLINE void learn_from_all(Games games, Arm arm, Real reward, std::int64_t round) {
@@ -64,7 +67,6 @@ class ForecasterPlayer : public PlayerDefaults {
   const PolicySpec& policy_;
   Forecaster<Weights> forecaster_;
   Arm arm_{};
-
   Real weight_{};
 };
 
@@ -98,7 +100,10 @@ std::unique_ptr<Loop> forecaster_loop(const PolicySpec& policy, const Key* keys,
     if (!sparse && runs == 1 && plays_in_lanes(policy)) {
       return loop_with<ExponentialWeights<FewArmsInLanes>>(policy, keys);
     }
-    return fastest_loop<ExponentialWeights, ExponentialTree>(policy, keys, runs, sparse);
+    if (spec.estimate == Estimate::kLoss) {
+      return fastest_loop<ExponentialWeights, SparseExponential<SumTree>>(policy, keys, runs, true);
+    }
+    return fastest_loop<ExponentialWeights, SparseExponential<Urn>>(policy, keys, runs, sparse);
   }
   const bool sparse = spec.estimate == Estimate::kReward;
   return fastest_loop<PolynomialWeights, PolynomialSeries>(policy, keys, runs, sparse);

@@ -22,7 +22,7 @@ void normalise_rows(const PotentialSpec& potential, const double* gains, std::si
     weights.normalise();
     const double per_mass = (1 - potential.gamma) / weights.total;
     for (std::size_t arm = 0; arm < n_arms; ++arm) {
-      probabilities[arm] = floor + weights.mass(arm) * per_mass;
+      probabilities[arm] = floor + weights.entry(arm).mass * per_mass;
     }
     constants[row] = best + constant_less_best(weights);
   }

@@ -13,21 +13,22 @@ PACBANDIT_NOINLINE Real general_power(Real x, double exponent) {
   return by_halves(x, [exponent](auto half) { return pow(half, exponent); });
 }
 
-// x^-q, x^-(q+1), ...: up to constant factors, the mass and its derivatives.
+// x^-q, x^-(q+1), ..., from 1 / x: up to constant factors, the mass and its derivatives.
 template <std::size_t kCount, class Real>
-PACBANDIT_INLINE std::array<Real, kCount> inverse_powers(Real x, double q) {
-  const Real inverse = 1.0 / x;
+PACBANDIT_INLINE std::array<Real, kCount> powers_of(Real inverse, double q) {
   std::array<Real, kCount> powers;
   powers[0] = q == 2 ? inverse * inverse : general_power(inverse, q);
   PACBANDIT_UNROLL
-  for (std::size_t k = 1; k < kCount; ++k) powers[k] = powers[k - 1] * inverse;
+  for (std::size_t k = 1; k < kCount; ++k) {
+    powers[k] = k == 1 ? powers[0] * inverse : powers[k - 2] * (inverse * inverse);
+  }
   return powers;
 }
 
 template <class Layout>
 struct PolynomialWeights : DenseWeights<Layout> {
   using Base = DenseWeights<Layout>;
-  using Base::masses, Base::positions, Base::total;
+  using Base::lottery, Base::masses, Base::positions, Base::total;
   using typename Base::Arm, typename Base::Real;
 
   PolynomialWeights(const PotentialSpec& potential, std::size_t arms)
@@ -41,30 +42,30 @@ struct PolynomialWeights : DenseWeights<Layout> {
   // Multiplying eta by sqrt(t) is dividing the total mass by t.
   void set_round(double t) { target = 1 / t; }
 
-  PACBANDIT_INLINE void add(Arm arm, Real gain) {
-    if (!any(gain != 0.0)) return solve();
-    const Real before = Layout::get(positions, arm);
-    const Real after = before - gain * inverse_eta;
+  PACBANDIT_INLINE void add(Arm arm, const Entry<Real>& before, Real gain) {
+    const auto moves = gain != 0.0;
+    if (kWidth<Real> == 1 && !any(moves)) return solve();
+    const Real after = before.position - gain * inverse_eta;
     Layout::set(positions, arm, after);
     // The first step needs no pass over the arms: only one term of each sum has changed.
-    const Sums removed = inverse_powers<kSums>(before, q);
-    const Sums added = inverse_powers<kSums>(after, q);
+    const Sums removed =
+        powers_of<kSums>(q == 2 ? before.mass * before.position : 1.0 / before.position, q);
+    const Sums added = powers_of<kSums>(1.0 / after, q);
     PACBANDIT_UNROLL
-    for (std::size_t k = 0; k < kSums; ++k) sums_[k] += added[k] - removed[k];
+    for (std::size_t k = 0; k < kSums; ++k) {
+      sums_[k] = select(moves, sums_[k] + (added[k] - removed[k]), sums_[k]);
+    }
     distrust_sums_unless(after > 0.0);
     solve();
   }
 
-  void add_all(const typename Layout::Blocks& gains) {
-    for (std::size_t i = 0; i < positions.size(); ++i) positions[i] -= gains[i] * inverse_eta;
-    normalise();
+  PACBANDIT_NOINLINE void add_all(const typename Layout::Blocks& gains) {
+    normalise([&](std::size_t i) { return gains[i] * -inverse_eta; });
   }
 
   // From any positions, of either sign, of which one at least is finite.
   PACBANDIT_NOINLINE void normalise() {
-    shift(Real{});
-    distrust_sums_unless(smallest_of<Layout>(positions) > 0.0);
-    if (!all(is_solved())) solve();
+    normalise([](std::size_t /*block*/) { return Block{}; });
   }
 
   double inverse_eta;
@@ -74,6 +75,13 @@ struct PolynomialWeights : DenseWeights<Layout> {
  private:
   static constexpr std::size_t kSums = 4;
   using Sums = std::array<Real, kSums>;
+  using Block = typename Layout::Block;
+
+  template <class Steps>
+  PACBANDIT_INLINE void normalise(Steps step_of) {
+    distrust_sums_unless(shift(step_of) > 0.0);
+    if (!all(is_solved())) solve();
+  }
 
   template <class Condition>
   void distrust_sums_unless(Condition valid) {
@@ -94,7 +102,9 @@ struct PolynomialWeights : DenseWeights<Layout> {
       const Real reach = (newton * newton) * (newton * newton) * sums_[2];
       const auto near = abs(excess) < (q == 2 ? 0.25 * target : 0.0) && reach < 1e-4;
       if (!all(solved || near)) take_safe_step(solved || near);
-      shift(select(solved, Real{}, select(near, series_step(newton, inverse_slope), Real{})));
+      const Real step =
+          select(solved, Real{}, select(near, series_step(newton, inverse_slope), Real{}));
+      shift([step](std::size_t /*block*/) { return step; });
       if (all(is_solved())) return;
     }
   }
@@ -124,26 +134,45 @@ struct PolynomialWeights : DenseWeights<Layout> {
     return q == 2 ? sqrt(x) : general_power(x, 1 / q);
   }
 
-  PACBANDIT_INLINE void shift(Real step) {
+  // Moves each block of positions by its step, and weighs them. Returns the nearest position.
+  template <class Steps>
+  PACBANDIT_INLINE Real shift(Steps step_of) {
     // With the usual exponent as a constant, the loop holds no call and no branch.
-    if (q == 2) {
-      shift(step, 2);
-    } else {
-      shift(step, q);
-    }
+    return q == 2 ? shift(step_of, 2) : shift(step_of, q);
   }
 
-  PACBANDIT_INLINE void shift(Real step, double exponent) {
+  template <class Steps>
+  PACBANDIT_INLINE Real shift(Steps step_of, double exponent) {
     std::array<typename Layout::Sum, kSums> sums{};
-    for (std::size_t i = 0; i < positions.size(); ++i) {
-      const auto powers = inverse_powers<kSums>(positions[i] += step, exponent);
-      masses[i] = powers[0];
+    auto nearest = broadcast<Block>(kInfinity);
+    Block* const each_position = positions.data();
+    Block* const each_mass = masses.data();
+    const auto move = [&](std::size_t i) PACBANDIT_ALWAYS {
+      const Block position = each_position[i] += step_of(i);
+      nearest = min(position, nearest);
+      return position;
+    };
+    const auto weigh = [&](std::size_t i, Block inverse) PACBANDIT_ALWAYS {
+      const auto powers = powers_of<kSums>(inverse, exponent);
+      lottery.add(sums[0], i, each_mass[i] = powers[0]);
       PACBANDIT_UNROLL
-      for (std::size_t k = 0; k < kSums; ++k) sums[k].add(i, powers[k]);
+      for (std::size_t k = 1; k < kSums; ++k) sums[k].add(i, powers[k]);
+    };
+    const std::size_t size = positions.size();
+    std::size_t i = 0;
+    // Two arms share a division, which is the slowest step. A mass below 1e-300 counts as that.
+    for (; Layout::kBlockIsArm && exponent == 2 && i + 1 < size; i += 2) {
+      const Block one = min(move(i), broadcast<Block>(1e150));
+      const Block other = min(move(i + 1), broadcast<Block>(1e150));
+      const Block inverse = 1.0 / (one * other);
+      weigh(i, inverse * other);
+      weigh(i + 1, inverse * one);
     }
+    for (; i < size; ++i) weigh(i, 1.0 / move(i));
     PACBANDIT_UNROLL
     for (std::size_t k = 0; k < kSums; ++k) sums_[k] = sums[k].total();
     total = sums_[0];
+    return -Layout::largest(-nearest);
   }
 
   Sums sums_{};

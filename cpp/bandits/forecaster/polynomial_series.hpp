@@ -5,8 +5,10 @@
 // The stored masses exceed the true ones, so sampling from them and rejecting is exact.
 #pragma once
 
+#include <utility>
+
 #include "bandits/forecaster/polynomial.hpp"
-#include "numerics/sum_tree.hpp"
+#include "numerics/urn.hpp"
 
 namespace pacbandit::bandits::PACBANDIT_ISA {
 
@@ -22,33 +24,34 @@ class PolynomialSeries {
       const auto order = static_cast<double>(k);
       binomials_[k] = -binomials_[k - 1] * (potential.q + order - 1) / order;
     }
-    reanchor();
+    expand();
   }
 
-  PACBANDIT_INLINE std::size_t draw(Random& random) const {
-    while (true) {
-      const std::size_t arm = stale_masses_.find(random.uniform());
+  PACBANDIT_INLINE std::size_t draw(double fraction, Random& random) {
+    for (;; fraction = random.uniform()) {
+      const std::size_t arm = stale_masses_.draw(fraction, random);
       const double u = random.uniform();
       // Within the drift limit, a true mass is at least 31/32 of the stale one.
-      if (u < 31.0 / 32 || !(u * stale_masses_.weight(arm) > mass(arm))) return arm;
+      if (u < 31.0 / 32 || !(u * stale_masses_.weight(arm) > entry(arm).mass)) return arm;
     }
   }
 
-  PACBANDIT_INLINE double mass(std::size_t arm) const {
-    return inverse_powers<1>(Layout::get(anchor_.positions, arm) + drift_, anchor_.q)[0];
+  // The position at the anchor, and the true mass.
+  PACBANDIT_INLINE Entry<double> entry(std::size_t arm) const {
+    const double position = Layout::get(anchor_.positions, arm);
+    return {position, powers_of<1>(1 / (position + drift_), anchor_.q)[0]};
   }
 
   double total_mass() const { return anchor_.target; }
 
-  PACBANDIT_INLINE void add(std::size_t arm, double gain) {
-    const double before = Layout::get(anchor_.positions, arm);
-    const double after = before - gain * anchor_.inverse_eta;
+  PACBANDIT_INLINE void add(std::size_t arm, Entry<double> before, double gain) {
+    const double after = before.position - gain * anchor_.inverse_eta;
     Layout::set(anchor_.positions, arm, after);
     nearest_ = min(nearest_, after);
     if (!(drift_ < nearest_ * drift_limit_)) return reanchor();
 
-    const auto removed = inverse_powers<kTerms>(before, anchor_.q);
-    const auto added = inverse_powers<kTerms>(after, anchor_.q);
+    const auto removed = powers_of<kTerms>(1 / before.position, anchor_.q);
+    const auto added = powers_of<kTerms>(1 / after, anchor_.q);
     PACBANDIT_UNROLL
     for (std::size_t k = 0; k < kTerms; ++k) series_[k] += binomials_[k] * (added[k] - removed[k]);
     stale_masses_.set(arm, added[0]);
@@ -62,7 +65,8 @@ class PolynomialSeries {
   // Newton's method, which rises to the root. False if the root is out of the series' reach.
   PACBANDIT_INLINE bool solve_drift() {
     const auto& c = series_;
-    for (double u = drift_; u < nearest_ * drift_limit_;) {
+    const double limit = nearest_ * drift_limit_;
+    for (double u = drift_; u < limit;) {
       const double u2 = u * u;
       const double u4 = u2 * u2;
       const double excess = ((c[0] - anchor_.target) + u * c[1]) + u2 * (c[2] + u * c[3]) +
@@ -72,32 +76,52 @@ class PolynomialSeries {
       const double step = -excess / slope;
       u += step;
       // The error left is of the order of the step's square.
-      if (step < 3e-5 * nearest_ * drift_limit_) {
+      if (step < 3e-5 * limit && u < limit) {
         drift_ = u;
-        return u < nearest_ * drift_limit_;
+        return true;
       }
     }
     return false;
   }
 
+  // The series usually finds the root from the drift so far; after a leap it takes a full solve.
   PACBANDIT_NOINLINE void reanchor() {
-    for (Doubles& position : anchor_.positions) position += drift_;
-    drift_ = 0;
+    expand();
+    if (nearest_ > 0 && solve_drift()) return;
     anchor_.normalise();
-    nearest_ = smallest_of<Layout>(anchor_.positions);
-    stale_masses_.assign([this](std::size_t arm) { return anchor_.mass(arm); });
+    expand();
+  }
+
+  // Moves the anchor to the present drift.
+  PACBANDIT_NOINLINE void expand() {
+    // With the usual exponent as a constant, the loop holds no call and no branch.
+    if (anchor_.q == 2) {
+      expand(2);
+    } else {
+      expand(anchor_.q);
+    }
+    stale_masses_.assign([this](std::size_t arm) { return Layout::get(anchor_.masses, arm); });
+  }
+
+  PACBANDIT_INLINE void expand(double q) {
+    const double drift = std::exchange(drift_, 0);
     std::array<Layout::Sum, kTerms> sums{};
+    Doubles nearest = broadcast(kInfinity);
     for (std::size_t i = 0; i < anchor_.positions.size(); ++i) {
-      const auto powers = inverse_powers<kTerms>(anchor_.positions[i], anchor_.q);
+      const Doubles position = anchor_.positions[i] += drift;
+      const auto powers = powers_of<kTerms>(1.0 / position, q);
+      anchor_.masses[i] = powers[0];
+      nearest = min(position, nearest);
       PACBANDIT_UNROLL
       for (std::size_t k = 0; k < kTerms; ++k) sums[k].add(i, powers[k]);
     }
+    nearest_ = min_lanes(nearest);
     PACBANDIT_UNROLL
     for (std::size_t k = 0; k < kTerms; ++k) series_[k] = binomials_[k] * sums[k].total();
   }
 
   PolynomialWeights<Layout> anchor_;
-  SumTree stale_masses_;
+  Urn stale_masses_;
   double drift_limit_;  // As a share of the nearest position.
   double drift_ = 0;
   double nearest_ = 0;

@@ -21,11 +21,14 @@ struct DenseWeights {
         positions(Layout::make(arms, position, padding)),
         masses(Layout::make(arms, 0, 0)) {}
 
-  PACBANDIT_INLINE Arm draw(BasicRandom<Real>& random) const {
-    return Layout::find(masses, n_arms, random.uniform() * total);
+  // `fraction` is uniform in [0, 1).
+  PACBANDIT_INLINE Arm draw(Real fraction, BasicRandom<Real>& /*random*/) const {
+    return lottery.find(masses, n_arms, fraction * total);
   }
 
-  PACBANDIT_INLINE Real mass(Arm arm) const { return Layout::get(masses, arm); }
+  PACBANDIT_INLINE Entry<Real> entry(Arm arm) const {
+    return Layout::entry(positions, masses, arm);
+  }
   Real total_mass() const { return total; }
 
   // Only the polynomial potential has a schedule for eta.
@@ -34,6 +37,7 @@ struct DenseWeights {
   std::size_t n_arms;
   typename Layout::Blocks positions;
   typename Layout::Blocks masses;
+  typename Layout::Lottery lottery;
   Real total{};
 };
 

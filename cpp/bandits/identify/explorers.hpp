@@ -13,9 +13,12 @@ inline double estimate_hardness(const Trial& trial, const Identification& task, 
   if (phase == 0) return static_cast<double>(task.n_arms);
   std::vector<double> means(task.n_arms);
   for (std::size_t rank = 0; rank < means.size(); ++rank) means[rank] = trial.mean(rank);
-  // Insertion, since the order has changed little since the last phase.
+  const auto is_better = [&means](std::size_t a, std::size_t b) { return means[a] > means[b]; };
+  constexpr std::size_t kMostToInsert = 64;
+  if (by_mean.size() > kMostToInsert) std::sort(by_mean.begin(), by_mean.end(), is_better);
+  // Insertion is quicker for few arms, whose order has changed little since the last phase.
   for (std::size_t i = 1; i < by_mean.size(); ++i) {
-    for (std::size_t j = i; j > 0 && means[by_mean[j - 1]] < means[by_mean[j]]; --j) {
+    for (std::size_t j = i; j > 0 && is_better(by_mean[j], by_mean[j - 1]); --j) {
       std::swap(by_mean[j - 1], by_mean[j]);
     }
   }
@@ -58,7 +61,8 @@ class Explorer {
 
   void play_round() {
     const std::size_t rank = min(ranking_.best({}), task_.n_arms - 1);
-    run_.trial.pull(rank, 1);
+    Trial& trial = run_.trial;
+    trial.has_coins() ? trial.pull_once<true>(rank) : trial.pull_once<false>(rank);
     rerank(rank);
   }
 
@@ -92,14 +96,7 @@ class LaneExplorer {
   }
 
   PACBANDIT_INLINE void play_round() {
-    const EnvironmentSpec& arms = task_.environment;
-    if (arms.kind == Kind::kBernoulli) {
-      play_round(
-          [&](std::size_t arm, Random& random) { return BernoulliArm<double>(arms, arm)(random); });
-    } else {
-      play_round(
-          [&](std::size_t arm, Random& random) { return draw_reward(arms, arm, 0, random); });
-    }
+    runs_[0].trial.has_coins() ? play_round<true>() : play_round<false>();
   }
 
  private:
@@ -109,14 +106,14 @@ class LaneExplorer {
     return {load(lanes.data()), load(lanes.data() + kLanes)};
   }
 
-  template <class Draw>
-  PACBANDIT_INLINE void play_round(Draw draw) {
+  template <bool kHasCoins>
+  PACBANDIT_INLINE void play_round() {
     const auto ranks = bit_cast<std::array<std::uint64_t, kRuns>>(best_ranks());
     const std::size_t size = runs_.size();
     Exploration* const runs = runs_.data();
     Lanes* const indices = indices_.data();
     for (std::size_t i = 0; i < size; ++i) {
-      const Trial::Arm pulled = runs[i].trial.pull_once(ranks[i], draw);
+      const Trial::Arm pulled = runs[i].trial.pull_once<kHasCoins>(ranks[i]);
       indices[ranks[i]][i] = index(i, pulled.count, pulled.total);
     }
   }

@@ -5,6 +5,7 @@
 
 #include "bandits/kernels.hpp"
 #include "bandits/rewards.hpp"
+#include "numerics/coin.hpp"
 
 namespace pacbandit::bandits::PACBANDIT_ISA {
 
@@ -17,38 +18,45 @@ class Trial {
     double count = 0;
     double total = 0;
     std::size_t number = 0;
+    Coin coin;  // For a Bernoulli arm.
   };
 
   Trial(const Identification& task, std::size_t run)
       : task_(task),
         run_(run),
+        has_coins_(!task.pull && task.environment.kind == Kind::kBernoulli),
         random_{stream_key(task.seed, task.first_run + run, Stream::kRewards)},
         arms_(task.n_arms) {
     const Ranks order = draw_permutation(random_, task.n_arms);
     for (std::size_t rank = 0; rank < order.size(); ++rank) arms_[rank].number = order[rank];
   }
 
-  PACBANDIT_INLINE void pull(std::size_t rank, std::int64_t size) {
+  PACBANDIT_NOINLINE void pull(std::size_t rank, std::int64_t size) {
     const std::size_t arm = arms_[rank].number;
     arms_[rank].count += static_cast<double>(size);
     arms_[rank].total +=
         task_.pull ? task_.pull(arm, size) : draw_total(task_.environment, arm, size, random_);
   }
 
-  // The same as pull(rank, 1), sooner, with `draw(arm, random)` for the reward.
-  template <class Draw>
-  PACBANDIT_INLINE Arm pull_once(std::size_t rank, Draw draw) {
-    Arm arm = arms_[rank];
-    arms_[rank].total = arm.total += draw(arm.number, random_);
-    arms_[rank].count = arm.count += 1;
+  template <bool kHasCoins>
+  PACBANDIT_INLINE Arm pull_once(std::size_t rank) {
+    Arm& arm = arms_[rank];
+    if constexpr (kHasCoins) {
+      arm.total += arm.coin.toss(random_, task_.environment.means[arm.number]);
+      arm.count += 1;
+    } else {
+      pull(rank, 1);
+    }
     return arm;
   }
 
+  bool has_coins() const { return has_coins_; }
+
   // Pulls each of the arms, in pieces short enough to interrupt.
   PACBANDIT_INLINE void pull_each(const Ranks& ranks, std::int64_t size, const Progress& progress) {
-    constexpr std::int64_t kFewPulls = 16;
-    if (size <= kFewPulls && !task_.pull && task_.environment.kind == Kind::kBernoulli) {
-      toss_each(ranks, size);
+    constexpr std::int64_t kFewPulls = 63;
+    if (size <= kFewPulls && has_coins_) {
+      toss_each(ranks, static_cast<int>(size));
     } else {
       pull_in_pieces(ranks, size, progress);
     }
@@ -77,18 +85,12 @@ class Trial {
   }
 
  private:
-  // A few pulls of coins, with the generator and the count of heads in registers.
-  PACBANDIT_INLINE void toss_each(const Ranks& ranks, std::int64_t size) {
-    Random random = random_;
-    for (std::size_t i = 0; size > 0 && i < ranks.size(); ++i) {
-      const std::size_t rank = ranks[i];
-      const BernoulliArm<double> coin(task_.environment, arms_[rank].number);
-      std::uint64_t heads = coin.pays(random);
-      for (std::int64_t toss = 1; toss < size; ++toss) heads += coin.pays(random);
-      arms_[rank].count += static_cast<double>(size);
-      arms_[rank].total += static_cast<double>(static_cast<std::int64_t>(heads));
+  PACBANDIT_INLINE void toss_each(const Ranks& ranks, int size) {
+    for (const std::size_t rank : ranks) {
+      Arm& arm = arms_[rank];
+      arm.count += size;
+      arm.total += arm.coin.toss_many(random_, task_.environment.means[arm.number], size);
     }
-    random_ = random;
   }
 
   PACBANDIT_NOINLINE void pull_in_pieces(const Ranks& ranks, std::int64_t size,
@@ -109,6 +111,7 @@ class Trial {
 
   const Identification& task_;
   std::size_t run_;
+  bool has_coins_;
   Random random_;
   std::vector<Arm> arms_;  // By rank.
   std::int64_t unreported_ = 0;

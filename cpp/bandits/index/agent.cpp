@@ -1,7 +1,7 @@
 // An index policy online: a full scan per selection. Its round is one more than its updates.
 #include "bandits/agents.hpp"
+#include "bandits/index/heat.hpp"
 #include "bandits/index/rules.hpp"
-#include "bandits/index/scan.hpp"
 #include "numerics/distributions.hpp"
 
 namespace pacbandit::bandits::PACBANDIT_ISA {
@@ -106,18 +106,35 @@ template <class Rule>
 class IndexAgentOf final : public IndexAgent {
  public:
   IndexAgentOf(const PolicySpec& spec, Rule rule, const Key& key)
-      : IndexAgent(spec, key), rule_(rule), scan_(spec.n_arms) {}
+      : IndexAgent(spec, key), rule_(rule), heats_(padded(spec.n_arms) / kSlots) {}
+
+  std::unique_ptr<Agent> copy() const override { return std::make_unique<IndexAgentOf>(*this); }
 
  private:
   Level level() const { return Level::of(Rule::level(round())); }
   Curve curve(std::size_t arm) const { return rule_.curve(stats_[arm].moments(), level()); }
 
   double index(std::size_t arm) const override { return Rule::index(curve(arm), level()); }
-  void rank(std::size_t arm) override { scan_.set(ranks_[arm], curve(arm)); }
-  std::size_t best_rank() const override { return scan_.best(level()); }
+
+  void rank(std::size_t arm) override {
+    heats_[ranks_[arm] / kSlots].set(ranks_[arm] % kSlots, spread(curve(arm)));
+  }
+
+  std::size_t best_rank() const override {
+    const Level now = level();
+    Doubles top = broadcast(-kInfinity);
+    std::size_t best = 0;
+    for (std::size_t heat = 0; heat < heats_.size(); ++heat) {
+      const Row indices = heats_[heat].indices(now);
+      if (!any(indices.largest_by_lane() > top)) continue;
+      top = max_in_all_lanes(indices.largest_by_lane());
+      best = heat * kSlots + lowest_bit(indices.at_least(top));
+    }
+    return best;
+  }
 
   Rule rule_;
-  Scan<Rule> scan_;
+  std::vector<Heat<Rule>> heats_;
 };
 
 }  // namespace

@@ -27,9 +27,10 @@ struct KlUcb : RuleDefaults {
   }
 
   // The index is concave in the level, so its present slope is its steepest.
-  static double closing_speed(Standing ahead, Standing behind, double /*root_slope*/) {
-    if (behind.bonus() <= 0 || behind.is_like(ahead)) return 0;
-    return behind.curve.b * behind.index * (1 - behind.index) / behind.bonus();
+  static Doubles closing_speed(const Standing& ahead, const Standing& behind,
+                               double /*root_slope*/) {
+    const Doubles slope = behind.curve.b * behind.index * (1.0 - behind.index) / behind.bonus();
+    return behind.bonus() <= 0.0 || behind.is_like(ahead) ? Doubles{} : slope;
   }
 
  private:

@@ -40,6 +40,14 @@ struct ArmStats {
     add<kWithVariance>(reward);
   }
 
+  // Exact while every reward has been 0 or 1.
+  template <bool kWithVariance>
+  PACBANDIT_INLINE void add_tosses(double heads, double tails) {
+    count += heads + tails;
+    sum += heads;
+    if constexpr (kWithVariance) shifted_squares += shift == 0 ? heads : tails;
+  }
+
   PACBANDIT_INLINE Moments moments() const {
     return {count, sum / count, squared_deviations(count, sum - count * shift, shifted_squares)};
   }
@@ -53,25 +61,26 @@ struct Level {
   static Level of(double value) { return {value, sqrt(value)}; }
 };
 
-// The levels of consecutive rounds, computed a few vectors at a time.
-template <class Rule>
+// The levels of every kStride-th round, computed a few vectors at a time.
+template <class Rule, std::int64_t kStride>
 class Levels {
  public:
-  PACBANDIT_INLINE Level at(std::int64_t round) {
+  // Of the round strides * kStride, counted from 0.
+  PACBANDIT_INLINE Level at(std::int64_t strides) {
     if constexpr (!Rule::kChangesWithTime) return {};
-    if (static_cast<std::uint64_t>(round - first_) >= kSize) fill(round);
-    const auto i = static_cast<std::size_t>(round - first_);
+    if (static_cast<std::uint64_t>(strides - first_) >= kSize) fill(strides);
+    const auto i = static_cast<std::size_t>(strides - first_);
     return {values_[i], roots_[i]};
   }
 
  private:
   static constexpr std::size_t kSize = 2 * kLanes;
 
-  PACBANDIT_NOINLINE void fill(std::int64_t round) {
-    first_ = round;
+  PACBANDIT_NOINLINE void fill(std::int64_t strides) {
+    first_ = strides;
     for (std::size_t i = 0; i < kSize; i += kLanes) {
-      const double t = static_cast<double>(round + static_cast<std::int64_t>(i) + 1);
-      const Doubles value = Rule::level(t + lane_numbers());
+      const auto first = static_cast<double>(strides + static_cast<std::int64_t>(i));
+      const Doubles value = Rule::level((first + lane_numbers()) * double{kStride} + 1.0);
       store(&values_[i], value);
       store(&roots_[i], sqrt(value));
     }
@@ -90,18 +99,22 @@ struct BasicCurve {
 };
 using Curve = BasicCurve<double>;
 
+PACBANDIT_INLINE BasicCurve<Doubles> spread(const Curve& curve) {
+  return {broadcast(curve.mean), broadcast(curve.a), broadcast(curve.b)};
+}
+
 // Below any index, with no bonus: an arm that is not in play.
 constexpr Curve kAbsent = {-1e300, 0, 0};
 
-// An arm at the present level.
+// An arm in each lane, at the present level.
 struct Standing {
-  const Curve& curve;
-  double index;
+  BasicCurve<Doubles> curve;
+  Doubles index;
 
-  double bonus() const { return index - curve.mean; }
+  Doubles bonus() const { return index - curve.mean; }
 
   // Equal up to the rounding of their sums. Such arms stay tied for good.
-  bool is_like(const Standing& other) const {
+  Mask is_like(const Standing& other) const {
     return abs(curve.mean - other.curve.mean) + abs(curve.a - other.curve.a) < 1e-14 &&
            curve.b == other.curve.b;
   }
@@ -111,6 +124,7 @@ struct Standing {
 struct RuleDefaults {
   static constexpr bool kUsesVariance = false;
   static constexpr bool kChangesWithTime = true;
+  static constexpr bool kUsesB = true;
   // If so, the bonus must be concave in the mean.
   static constexpr bool kBonusDependsOnMean = false;
 
@@ -125,6 +139,7 @@ struct RuleDefaults {
 // A rule whose index is mean + a, and moves only when its arm is pulled.
 struct TimelessRule : RuleDefaults {
   static constexpr bool kChangesWithTime = false;
+  static constexpr bool kUsesB = false;
 
   template <class Real>
   static Real level(Real /*t*/) {

@@ -11,6 +11,8 @@ namespace pacbandit::bandits::PACBANDIT_ISA {
 
 // mean + sqrt(2 log t / s)
 struct Ucb1 : RuleDefaults {
+  static constexpr bool kUsesB = false;
+
   static Curve curve(Moments arm, Level /*level*/) { return {arm.mean, sqrt(2 / arm.count), 0}; }
 
   template <class Real>
@@ -18,7 +20,7 @@ struct Ucb1 : RuleDefaults {
     return curve.mean + curve.a * level.root;
   }
 
-  static double closing_speed(Standing ahead, Standing behind, double root_slope) {
+  static Doubles closing_speed(const Standing& ahead, const Standing& behind, double root_slope) {
     return (behind.curve.a - ahead.curve.a) * root_slope;
   }
 };
@@ -42,9 +44,10 @@ struct UcbTuned : RuleDefaults {
 
   // A bonus grows at least as the root of the level; at the cap just so, and below it by at most
   // half the level's relative growth more.
-  static double closing_speed(Standing ahead, Standing behind, double root_slope) {
-    const double extra = behind.curve.a >= 0.25 || behind.is_like(ahead) ? 0 : behind.bonus();
-    return (max(behind.bonus() - ahead.bonus(), 0.0) + extra) * 2 * root_slope * root_slope;
+  static Doubles closing_speed(const Standing& ahead, const Standing& behind, double root_slope) {
+    const Mask keeps_pace = behind.curve.a >= 0.25 || behind.is_like(ahead);
+    const Doubles extra = keeps_pace ? Doubles{} : behind.bonus();
+    return (max(behind.bonus() - ahead.bonus(), Doubles{}) + extra) * (2 * root_slope * root_slope);
   }
 
   template <class Real>
@@ -60,7 +63,7 @@ struct UcbV : RuleDefaults {
   // The two terms of simple_bernstein_radius, each without its power of the level.
   Curve curve(Moments arm, Level /*level*/) const {
     const double weight = parameter / arm.count;
-    return {arm.mean, sqrt(arm.deviations * (2 * weight / arm.count)), 3 * weight};
+    return {arm.mean, sqrt(arm.deviations * (2 / parameter)) * weight, 3 * weight};
   }
 
   template <class Real>
@@ -68,9 +71,9 @@ struct UcbV : RuleDefaults {
     return curve.mean + (curve.a * level.root + curve.b * level.value);
   }
 
-  static double closing_speed(Standing ahead, Standing behind, double root_slope) {
-    const double a = behind.curve.a - ahead.curve.a;
-    return 0.5 * (a + abs(a)) * root_slope + (behind.curve.b - ahead.curve.b);
+  static Doubles closing_speed(const Standing& ahead, const Standing& behind, double root_slope) {
+    return max(behind.curve.a - ahead.curve.a, Doubles{}) * root_slope +
+           (behind.curve.b - ahead.curve.b);
   }
 };
 

@@ -1,151 +1,205 @@
-// Finds the largest index among many arms by a kinetic tournament. Each match keeps its winner
-// and a level up to which no result below it can change, and only expired matches are replayed.
-// The last rounds, which nearly every pull would replay, are replaced by a scan of the finalists.
+// Finds the largest index among many arms by a kinetic tournament. The winner of a heat takes a
+// slot one tier up, along with a level up to which no result below it can change, and only expired
+// heats are replayed. The top tier is a final of two or four heats, scanned whenever it is asked.
 // Ties go to the lowest arm. The level must never fall.
 #pragma once
 
 #include <vector>
 
-#include "bandits/index/scan.hpp"
-#include "numerics/sum_tree.hpp"
+#include "bandits/index/heat.hpp"
 
 namespace pacbandit::bandits::PACBANDIT_ISA {
 
 template <class Rule>
 class Tournament {
  public:
-  static constexpr int kRepeatsBeforeStreak = 16;
-
   explicit Tournament(std::size_t n_arms)
-      : first_leaf_(max(next_power_of_two(n_arms), kFinalists)),
-        curves_(first_leaf_, kAbsent),
-        matches_(2 * first_leaf_),
-        finalists_(kFinalists) {
-    for (std::size_t node = matches_.size() - 1; node > 0; --node) {
-      const bool is_leaf = node >= first_leaf_;
-      matches_[node] = {kInfinity, is_leaf ? node - first_leaf_ : matches_[2 * node].winner};
-    }
-  }
+      : final_heats_(count_final_heats(n_arms)),
+        upper_heats_(count_upper_heats(n_arms, final_heats_)),
+        heats_(max(upper_heats_ + padded(n_arms) / kSlots, final_heats_)),
+        results_(upper_heats_) {}
 
   PACBANDIT_INLINE void set(std::size_t arm, const Curve& curve) {
-    curves_[arm] = curve;
-    const Level level = level_;
-    Entrant entrant{{kInfinity, arm}, Rule::index(curve, level)};
-    std::size_t node = first_leaf_ + arm;
-    for (; node >= 2 * kFinalists; node /= 2) {
-      entrant = play(entrant, entrant_from(node ^ 1, level), node % 2, level);
-      matches_[node / 2] = entrant.match;
+    Entrant entrant{spread(curve), {}, {}, static_cast<std::uint32_t>(arm)};
+    std::size_t slot = upper_heats_ * kSlots + arm;
+    if (upper_heats_ == 0) return enter<true>(slot, entrant);
+    entrant.index = Rule::index(entrant.curve, level_);
+    entrant = climb<true>(slot, entrant);
+    for (slot = slot_above(slot / kSlots); !is_in_final(slot); slot = slot_above(slot / kSlots)) {
+      entrant = climb<false>(slot, entrant);
     }
-    qualify(node, entrant.match);
+    enter<false>(slot, entrant);
+    if constexpr (Rule::kChangesWithTime) first_expiry_ = min(entrant.expiry[0], first_expiry_);
   }
 
   PACBANDIT_INLINE void advance(Level level) {
     if constexpr (Rule::kChangesWithTime) {
       level_ = level;
+      if (upper_heats_ == 0) return;
       root_slope_ = 0.5 / max(level.root, 1e-3);
-      if (first_expiry_ < level.value) replay_expired();
+      if (first_expiry_ < level.value) replay_final();
     }
   }
 
   PACBANDIT_INLINE std::size_t best(Level level) {
     advance(level);
-    return matches_[kFinalists + finalists_.template best_of<kFinalists>(level)].winner;
+    const std::size_t slot = final_heats_ == 2 ? best_in_final<2>() : best_in_final<4>();
+    return upper_heats_ == 0 ? slot : results_[slot / kSlots].winners[slot % kSlots];
   }
 
   // The largest index of the arms other than `leader`, at the present level or a later one.
-  double best_rival(std::size_t leader, Level level) const {
-    double top = -kInfinity;
-    std::size_t own = first_leaf_ + leader;
-    for (; own >= 2 * kFinalists; own /= 2) top = max(top, best_below(own ^ 1, level));
-    for (std::size_t node = kFinalists; first_expiry_ < level.value && node < 2 * kFinalists;
-         ++node) {
-      if (node != own && has_expired(node, level)) top = max(top, best_below(node, level));
-    }
-    return max(top, finalists_.best_rival(own - kFinalists, level));
+  PACBANDIT_INLINE double best_rival(std::size_t leader, Level level) const {
+    const bool may_have_expired = Rule::kChangesWithTime && first_expiry_ < level.value;
+    Doubles top = broadcast(-kInfinity);
+    std::size_t own = upper_heats_ * kSlots + leader;
+    const auto look_at = [&](std::size_t heat) PACBANDIT_ALWAYS {
+      const Row indices = heats_[heat].indices(level);
+      top = max(indices.with(own - heat * kSlots, broadcast(-kInfinity)).largest_by_lane(), top);
+      if (may_have_expired && expired(heat, level) != 0) {
+        top = max(broadcast(best_below_expired(heat, own, level)), top);
+      }
+    };
+    for (; !is_in_final(own); own = slot_above(own / kSlots)) look_at(own / kSlots);
+    for (std::size_t heat = 0; heat < final_heats_; ++heat) look_at(heat);
+    return max_lanes(top);
   }
 
  private:
-  static constexpr std::size_t kFinalists = 32;
-
-  struct Match {
-    double expiry;
-    std::size_t winner;
-  };
+  // What a heat sends up. The vectors are the same in every lane.
   struct Entrant {
-    Match match;
-    double index;
+    BasicCurve<Doubles> curve;
+    Doubles index;
+    Doubles expiry;
+    std::uint32_t arm;
   };
 
-  bool has_expired(std::size_t node, Level level) const {
-    return Rule::kChangesWithTime && matches_[node].expiry < level.value;
+  // What the slots of an upper heat hold beside their curves.
+  struct Results {
+    Row expiries = Row::filled(kInfinity);
+    std::array<std::uint32_t, kSlots> winners{};
+  };
+
+  static std::size_t count_final_heats(std::size_t n_arms) {
+    std::size_t finalists = n_arms;
+    while (finalists > 4 * kSlots) finalists = padded(finalists) / kSlots;
+    return finalists > 2 * kSlots ? 4 : 2;
   }
 
-  PACBANDIT_INLINE Entrant entrant_from(std::size_t node, Level level) const {
-    return {matches_[node], Rule::index(curves_[matches_[node].winner], level)};
+  static std::size_t count_upper_heats(std::size_t n_arms, std::size_t final_heats) {
+    std::size_t count = 0;
+    for (std::size_t tier = final_heats; tier * kSlots < n_arms; tier *= kSlots) count += tier;
+    return count;
   }
 
-  // Without branches, since who wins cannot be predicted.
-  PACBANDIT_INLINE Entrant play(const Entrant& one, const Entrant& other,
-                                std::size_t other_wins_ties, Level level) const {
-    const std::size_t other_wins =
-        static_cast<std::size_t>(other.index > one.index) |
-        (static_cast<std::size_t>(other.index >= one.index) & other_wins_ties);
-    const std::size_t both = one.match.winner ^ other.match.winner;
-    const std::size_t winner = one.match.winner ^ (both & -other_wins);
-    const double top = max(one.index, other.index);
-    double expiry = kInfinity;
-    if constexpr (Rule::kChangesWithTime) {
-      const Standing ahead{curves_[winner], top};
-      // Not min(), which a compiler would merge with max() into a branch.
-      const Standing behind{curves_[winner ^ both], top - abs(one.index - other.index)};
-      expiry = min(min(safe_level(ahead, behind, level), other.match.expiry), one.match.expiry);
+  // Heats and slots are numbered by tier, from the final down to the arms.
+  bool is_in_final(std::size_t slot) const { return slot < final_heats_ * kSlots; }
+  std::size_t slot_above(std::size_t heat) const { return heat - final_heats_; }
+  std::size_t heat_below(std::size_t slot) const { return slot + final_heats_; }
+
+  template <bool kOfArms>
+  PACBANDIT_INLINE void enter(std::size_t slot, const Entrant& entrant) {
+    heats_[slot / kSlots].set(slot % kSlots, entrant.curve);
+    if constexpr (!kOfArms) {
+      Results& results = results_[slot / kSlots];
+      results.winners[slot % kSlots] = entrant.arm;
+      if constexpr (Rule::kChangesWithTime) results.expiries.set(slot % kSlots, entrant.expiry);
     }
-    return {{expiry, winner}, top};
   }
 
-  PACBANDIT_INLINE double safe_level(Standing ahead, Standing behind, Level level) const {
+  // The others' indices do not wait for the entrant, so that the tiers overlap in time.
+  template <bool kOfArms>
+  PACBANDIT_INLINE Entrant climb(std::size_t slot, const Entrant& entrant) {
+    const Row indices = heats_[slot / kSlots].indices(level_).with(slot % kSlots, entrant.index);
+    enter<kOfArms>(slot, entrant);
+    return play<kOfArms>(slot / kSlots, indices);
+  }
+
+  template <bool kOfArms>
+  PACBANDIT_INLINE Entrant play(std::size_t heat, const Row& indices) const {
+    const Doubles top = max_in_all_lanes(indices.largest_by_lane());
+    const std::size_t best = lowest_bit(indices.at_least(top));
+    Entrant winner{heats_[heat][best], top, {}, {}};
+    winner.arm = kOfArms ? static_cast<std::uint32_t>((heat - upper_heats_) * kSlots + best)
+                         : results_[heat].winners[best];
+    if constexpr (Rule::kChangesWithTime) {
+      const Row expiries = Row::of([&](std::size_t i) PACBANDIT_ALWAYS {
+        const Doubles safe =
+            safe_level({winner.curve, top}, {heats_[heat].part(i), indices.parts[i]});
+        return kOfArms ? safe : min(safe, results_[heat].expiries.parts[i]);
+      });
+      winner.expiry = min_in_all_lanes(expiries.smallest_by_lane());
+    }
+    return winner;
+  }
+
+  PACBANDIT_INLINE Doubles safe_level(const Standing& ahead, const Standing& behind) const {
     // Without it, arms tied up to the rounding of their sums would be replayed in every round.
     constexpr double kRounding = 2e-16;
-    const double speed = Rule::closing_speed(ahead, behind, root_slope_);
-    // A speed that is not positive becomes +0, and the quotient infinite.
-    return level.value + (ahead.index - behind.index + kRounding) / (0.5 * (speed + abs(speed)));
+    const Doubles speed = max(Rule::closing_speed(ahead, behind, root_slope_), Doubles{});
+    return level_.value + (ahead.index - behind.index + kRounding) / speed;
   }
 
-  PACBANDIT_INLINE void qualify(std::size_t node, const Match& match) {
-    finalists_.set(node - kFinalists, curves_[match.winner]);
-    first_expiry_ = min(match.expiry, first_expiry_);
-  }
-
-  PACBANDIT_NOINLINE void replay_expired() {
-    double first = kInfinity;
-    for (std::size_t node = kFinalists; node < 2 * kFinalists; ++node) {
-      if (has_expired(node, level_)) {
-        replay(node);
-        qualify(node, matches_[node]);
-      }
-      first = min(matches_[node].expiry, first);
+  template <std::size_t kHeats>
+  PACBANDIT_INLINE std::size_t best_in_final() const {
+    std::array<Row, kHeats> indices;
+    Doubles top{};
+    PACBANDIT_UNROLL
+    for (std::size_t i = 0; i < kHeats; ++i) {
+      indices[i] = heats_[i].indices(level_);
+      top = i == 0 ? indices[i].largest_by_lane() : max(indices[i].largest_by_lane(), top);
     }
-    first_expiry_ = first;
+    top = max_in_all_lanes(top);
+    unsigned is_best = 0;
+    PACBANDIT_UNROLL
+    for (std::size_t i = 0; i < kHeats; ++i) is_best |= indices[i].at_least(top) << (i * kSlots);
+    return lowest_bit(is_best);
   }
 
-  PACBANDIT_NOINLINE void replay(std::size_t node) {
-    const std::size_t left = 2 * node;
-    if (has_expired(left, level_)) replay(left);
-    if (has_expired(left + 1, level_)) replay(left + 1);
-    matches_[node] =
-        play(entrant_from(left, level_), entrant_from(left + 1, level_), 0, level_).match;
+  // Bit i is set if slot i may belong to another arm at this level.
+  PACBANDIT_INLINE unsigned expired(std::size_t heat, Level level) const {
+    if (heat >= upper_heats_) return 0;
+    return results_[heat].expiries.at_least(broadcast(level.value)) ^ ((1U << kSlots) - 1);
   }
 
-  PACBANDIT_NOINLINE double best_below(std::size_t node, Level level) const {
-    if (!has_expired(node, level)) return entrant_from(node, level).index;
-    return max(best_below(2 * node, level), best_below(2 * node + 1, level));
+  PACBANDIT_NOINLINE void replay_final() {
+    Doubles first = broadcast(kInfinity);
+    for (std::size_t heat = 0; heat < final_heats_; ++heat) {
+      if (expired(heat, level_) != 0) replay_expired(heat);
+      first = min(results_[heat].expiries.smallest_by_lane(), first);
+    }
+    first_expiry_ = min_lanes(first);
   }
 
-  std::size_t first_leaf_;
-  std::vector<Curve> curves_;
-  std::vector<Match> matches_;
-  Scan<Rule> finalists_;
-  double first_expiry_ = kInfinity;  // No finalist changes below this level.
+  PACBANDIT_NOINLINE void replay_expired(std::size_t heat) {
+    for (unsigned due = expired(heat, level_); due != 0; due &= due - 1) {
+      const std::size_t slot = heat * kSlots + lowest_bit(due);
+      const std::size_t below = heat_below(slot);
+      replay_expired(below);
+      const Row indices = heats_[below].indices(level_);
+      enter<false>(slot,
+                   below < upper_heats_ ? play<false>(below, indices) : play<true>(below, indices));
+    }
+  }
+
+  // The largest index below those slots of a heat that have expired, other than `own`.
+  PACBANDIT_NOINLINE double best_below_expired(std::size_t heat, std::size_t own,
+                                               Level level) const {
+    double top = -kInfinity;
+    for (unsigned due = expired(heat, level); due != 0; due &= due - 1) {
+      const std::size_t slot = heat * kSlots + lowest_bit(due);
+      if (slot == own) continue;
+      const std::size_t below = heat_below(slot);
+      top = max(max_lanes(heats_[below].indices(level).largest_by_lane()), top);
+      top = max(best_below_expired(below, own, level), top);
+    }
+    return top;
+  }
+
+  std::size_t final_heats_;
+  std::size_t upper_heats_;  // All but those of the arms themselves.
+  std::vector<Heat<Rule>> heats_;
+  std::vector<Results> results_;
+  double first_expiry_ = kInfinity;  // No slot expires below this level.
   Level level_;
   double root_slope_ = 0;  // The derivative of the level's root, which only falls.
 };

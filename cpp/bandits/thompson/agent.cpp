@@ -11,6 +11,8 @@ class ThompsonAgent final : public Agent {
   ThompsonAgent(const PolicySpec& spec, const Key& key)
       : Agent(spec), random_{key}, sums_(spec.n_arms) {}
 
+  std::unique_ptr<Agent> copy() const override { return std::make_unique<ThompsonAgent>(*this); }
+
   std::vector<double> scores() const override { return {}; }
 
   // One value per arm: the sum of its observations.

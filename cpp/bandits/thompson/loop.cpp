@@ -77,7 +77,7 @@ class ThompsonPlayer : public PlayerDefaults {
     for (std::size_t arm = 0; arm < tallies_.size(); ++arm) {
       envelopes_[arm] = envelope(arm);
       if (is_dormant(arm)) {
-        wake_rounds_[arm] = t + draw_geometric(random_, envelopes_[arm].mass);
+        wake_rounds_[arm] = t + Geometric(envelopes_[arm].mass)(random_);
         next_wake_ = min(next_wake_, wake_rounds_[arm]);
       } else {
         make_contender(arm);
@@ -96,7 +96,7 @@ class ThompsonPlayer : public PlayerDefaults {
         const double proposal = threshold_ + decay / envelopes_[arm].rate;
         const double log_ratio = law.log_kernel(proposal) - law.log_kernel(threshold_) + decay;
         if (-draw_exponential(random_) < log_ratio) offer(arm, proposal);
-        wake_rounds_[arm] = t + 1 + draw_geometric(random_, envelopes_[arm].mass);
+        wake_rounds_[arm] = t + 1 + Geometric(envelopes_[arm].mass)(random_);
       }
       next_wake_ = min(next_wake_, wake_rounds_[arm]);
     }

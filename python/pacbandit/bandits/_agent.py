@@ -1,7 +1,8 @@
 """A policy playing online."""
 
 import threading
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,8 @@ from pacbandit.bandits._environment import LARGEST_REWARD, Fields, as_n_arms
 from pacbandit.bandits._policy import Policy, as_policy
 
 _UPDATES_PER_CALL = 2**21  # Divided by the number of arms; between calls Ctrl-C is heard.
+_BUILTINS: dict[type, type] = {np.bool_: bool, np.int32: int, np.int64: int, np.float32: float}
+_T = TypeVar("_T")
 
 
 def as_arms(name: str, value: ArrayLike, n_arms: int, ndim: tuple[int, ...]) -> Integers:
@@ -22,6 +25,12 @@ def as_arms(name: str, value: ArrayLike, n_arms: int, ndim: tuple[int, ...]) -> 
     if (fractional := arms != np.floor(arms)).any():
         raise ValueError(f"{name} must be a whole number, got {arms[fractional][0]}")
     return arms.astype(np.int64)
+
+
+def _as_builtin(value: object) -> object:
+    """The common numpy scalars as Python's own, which the shortcuts take."""
+    builtin = _BUILTINS.get(type(value))
+    return value if builtin is None else builtin(value)
 
 
 class Agent:
@@ -72,15 +81,15 @@ class Agent:
         self._rule = policy._describe(self.n_arms, self.horizon)
         self._sees_all_arms = self._rule.get("estimate") == "all-arms"
         self._calls_python = self._rule.get("potential") == "custom"
-        self._is_plain = not (self._sees_all_arms or self._calls_python)
-        # Held by whatever takes more than one call of the core, and by all that must wait for it.
+        # A shortcut is one call of the core, under the GIL. All else holds this lock.
         self._lock = threading.RLock()
         self._core = core.Agent(self._rule, as_key(seed))
+        self._try_select, self._try_update = self._core.shortcuts(self._low, self._high)
 
     def select(self) -> int:
         """Choose the arm to play."""
-        with self._lock:
-            return self._core.select()
+        arm = self._try_select()
+        return self._change(self._core.select) if arm is None else arm
 
     def update(
         self, arm: ArrayLike, reward: ArrayLike, *, probability: ArrayLike | None = None
@@ -104,18 +113,37 @@ class Agent:
         `wants_feedback`), and is ignored otherwise. For a round with a ``probability`` that it did
         not select, the agent decides now whether to spend an observation.
         """
-        if (
-            type(arm) is int
-            and type(reward) is float
-            and probability is None
-            and self._is_plain
-            and 0 <= arm < self.n_arms
-            and self._low <= reward <= self._high
-        ):
-            with self._lock:
-                self._core.update_one(arm, reward)
-        else:
-            self._update_many(*self._checked(arm, reward, probability))
+        if not self._try_update(arm, reward, probability):
+            self._convert_and_update(arm, reward, probability)
+
+    def _convert_and_update(
+        self, arm: ArrayLike, reward: ArrayLike, probability: ArrayLike | None
+    ) -> None:
+        if self._try_update(_as_builtin(arm), _as_builtin(reward), _as_builtin(probability)):
+            return
+        arms, rewards, probabilities = self._checked(arm, reward, probability)
+        step = max(_UPDATES_PER_CALL // self.n_arms, 1)
+
+        def learn() -> None:
+            for first in range(0, len(arms), step):
+                part = slice(first, first + step)
+                self._core.update_many(arms[part], rewards[part], probabilities[part])
+
+        self._change(learn, can_fail=self._calls_python or len(arms) > step)
+
+    def _change(self, work: Callable[[], _T], *, can_fail: bool = False) -> _T:
+        """Do work while other threads wait. If it can fail midway, it is then undone."""
+        with self._lock:
+            if self._core.changing:
+                raise RuntimeError("an agent cannot be changed from within its own update")
+            done = False
+            try:
+                self._core.begin_change(can_fail)
+                result = work()
+                done = True
+            finally:
+                self._core.end_change(not done)
+            return result
 
     def _checked(
         self, arm: ArrayLike, reward: ArrayLike, probability: ArrayLike | None
@@ -136,40 +164,29 @@ class Agent:
             probabilities = np.broadcast_to(given, arms.size)
         return arms.reshape(-1), rewards.reshape(arms.size, *row), probabilities
 
-    def _update_many(self, arms: Integers, rewards: Floats, probabilities: Floats) -> None:
-        step = max(_UPDATES_PER_CALL // self.n_arms, 1)
-        with self._lock:
-            can_fail = self._calls_python or len(arms) > step
-            before = self._core.save() if can_fail else None
-            try:
-                for first in range(0, len(arms), step):
-                    part = slice(first, first + step)
-                    self._core.update_many(arms[part], rewards[part], probabilities[part])
-            except BaseException:
-                if before is not None:
-                    self._core.load(before)
-                raise
-
     def cancel(self, arm: int) -> None:
         """Forget the oldest waiting selection of an arm, whose reward will never come."""
-        with self._lock:
-            if not self._core.cancel(as_count("arm", arm, at_least=0, at_most=self.n_arms - 1)):
-                raise ValueError(f"no selection of arm {arm} is waiting for its reward")
+        number = as_count("arm", arm, at_least=0, at_most=self.n_arms - 1)
+        if not self._change(lambda: self._core.cancel(number)):
+            raise ValueError(f"no selection of arm {arm} is waiting for its reward")
 
     @property
     def wants_feedback(self) -> bool:
         """Whether the last selection asked for its reward; always, unless there is a budget."""
-        return self._core.wants_feedback()
+        with self._lock:
+            return self._core.wants_feedback()
 
     @property
     def pulls(self) -> Integers:
         """The rounds learnt from, by arm played; shape (n_arms,)."""
-        return self._core.pulls()
+        with self._lock:
+            return self._core.pulls()
 
     @property
     def pending(self) -> Integers:
         """The selections that wait for their reward, by arm; shape (n_arms,)."""
-        return self._core.pending()
+        with self._lock:
+            return self._core.pending()
 
     @property
     def indices(self) -> Floats:
@@ -212,8 +229,9 @@ class Agent:
         return {"policy": self.policy, "settings": settings, "state": state}
 
     def _restore(self, contents: Fields) -> None:
-        Agent.__init__(self, contents["policy"], seed=0, **contents["settings"])
-        self._core.load(contents["state"])
+        restored = Agent(contents["policy"], seed=0, **contents["settings"])
+        restored._core.load(contents["state"])
+        vars(self).update(vars(restored))
 
     def __getstate__(self) -> Fields:
         return {"version": _storage.VERSION, **self._contents()}
