@@ -4,10 +4,6 @@ Start with `certify`, which turns a matrix of losses into weights and a bound on
 """
 
 from pacbandit.pacbayes._bounds import (
-    bernstein_bound,
-    catoni_bound,
-    catoni_linear_bound,
-    catoni_localised_bound,
     entropy_bound,
     lambda_bound,
     mcallester_bound,
@@ -16,27 +12,26 @@ from pacbandit.pacbayes._bounds import (
     seeger_relaxed_bound,
     tandem_bound,
     union_bound,
-    zhang_bound,
 )
 from pacbandit.pacbayes._certificate import Certificate
 from pacbandit.pacbayes._certify import certify
 from pacbandit.pacbayes._chaining import chaining_bound, nested_partitions
 from pacbandit.pacbayes._compare import Comparison, compare
-from pacbandit.pacbayes._kernels import (
-    bernoulli_kl,
-    gaussian_kl,
-    gibbs,
-    kl,
-    kl_inverse,
-    log_gibbs,
-    logsumexp,
-)
+from pacbandit.pacbayes._divergences import bernoulli_kl, gaussian_kl, kl, kl_inverse
+from pacbandit.pacbayes._gibbs import gibbs, log_gibbs, logsumexp
 from pacbandit.pacbayes._relative import (
     certify_difference,
     relative_bound,
     relative_localised_bound,
 )
 from pacbandit.pacbayes._temperature import TemperatureSelection, select_temperature
+from pacbandit.pacbayes._tempered_bounds import (
+    bernstein_bound,
+    catoni_bound,
+    catoni_linear_bound,
+    catoni_localised_bound,
+    zhang_bound,
+)
 
 __all__ = [
     "Certificate",

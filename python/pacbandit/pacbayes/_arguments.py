@@ -6,7 +6,15 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pacbandit._validation import Floats, as_delta, as_floats, as_number, as_numeric
+from pacbandit._validation import (
+    LARGEST_COUNT,
+    Floats,
+    as_count,
+    as_delta,
+    as_floats,
+    as_number,
+    as_numeric,
+)
 
 # A float for scalar arguments, else an array. Left open so that callers need no casts.
 Values: TypeAlias = Any
@@ -57,6 +65,17 @@ def as_positive(name: str, value: ArrayLike) -> Floats:
     if array.size and array.min() <= 0:
         raise ValueError(f"{name} must be greater than 0, got {array.min()}")
     return array
+
+
+def as_sizes(name: str, value: ArrayLike) -> Floats:
+    """Whole numbers of at least 1."""
+    if np.isscalar(value):
+        return np.array(float(as_count(name, value)))
+    sizes = as_floats(name, value, low=1, high=LARGEST_COUNT)
+    fractional = sizes[sizes % 1 != 0]
+    if fractional.size:
+        raise ValueError(f"{name} must hold whole numbers, got {fractional[0]}")
+    return sizes
 
 
 def as_distribution(name: str, value: ArrayLike, axis: int = -1) -> Floats:

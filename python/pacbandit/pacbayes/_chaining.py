@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from pacbandit._validation import Floats, Integers, as_choice, as_count, as_floats, as_number
 from pacbandit.pacbayes import _formulas as formulas
 from pacbandit.pacbayes._arguments import as_divisible_delta, as_weights
-from pacbandit.pacbayes._kernels import kl
+from pacbandit.pacbayes._divergences import kl
 from pacbandit.pacbayes._losses import SUM_ERROR, LossMatrix
 from pacbandit.pacbayes._relative import difference_above
 

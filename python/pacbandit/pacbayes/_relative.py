@@ -13,9 +13,10 @@ from pacbandit.pacbayes._arguments import (
     as_probabilities,
     as_weights,
 )
-from pacbandit.pacbayes._bounds import evaluate
 from pacbandit.pacbayes._certify import as_candidates, temperature_grid
-from pacbandit.pacbayes._kernels import kl, log_gibbs, logsumexp
+from pacbandit.pacbayes._divergences import kl
+from pacbandit.pacbayes._evaluation import evaluate
+from pacbandit.pacbayes._gibbs import log_gibbs, logsumexp
 from pacbandit.pacbayes._losses import SUM_ERROR, LossMatrix
 
 

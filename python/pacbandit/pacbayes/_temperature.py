@@ -11,7 +11,7 @@ from pacbandit._display import axes_or_new
 from pacbandit._validation import Floats, Seed
 from pacbandit.pacbayes import _formulas as formulas
 from pacbandit.pacbayes._arguments import as_divisible_delta, as_weights
-from pacbandit.pacbayes._kernels import gibbs, log_gibbs
+from pacbandit.pacbayes._gibbs import gibbs, log_gibbs
 from pacbandit.pacbayes._losses import LossMatrix
 from pacbandit.pacbayes._relative import complexity, difference_above
 from pacbandit.pacbayes._results import Result, draw_hypotheses
