@@ -12,6 +12,12 @@ using pacbayes::Pairwise;
 using pacbayes::Sequence;
 using pacbayes::Shape;
 
+// Lets Ctrl-C end a kernel that runs without the GIL.
+void check_signals() {
+  const py::gil_scoped_acquire acquire;
+  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+}
+
 Shape shape_of(const Array<>& array) {
   require(array.ndim() == 3, "expected an array of shape (outer, length, inner)");
   return {extent(array, 0), extent(array, 1), extent(array, 2)};
@@ -39,15 +45,15 @@ Array<> zeros(std::size_t size) {
 template <bool kDivergence>
 Array<> reduce(const Array<>& first, const std::optional<Array<>>& second) {
   const Shape shape = shape_of(first);
-  const Operand values{first.data(), false};
+  const double* values = first.data();
   const Operand other = operand(second, shape);
   require(!kDivergence || second.has_value(), "expected a prior");
   Array<> result(static_cast<py::ssize_t>(shape.outer * shape.inner));
   double* out = result.mutable_data();
   {
     const py::gil_scoped_release release;
-    kDivergence ? pacbayes::kl(shape, values, other, out)
-                : pacbayes::log_sum_exp(shape, values, other, out);
+    kDivergence ? pacbayes::kl(shape, values, other, check_signals, out)
+                : pacbayes::log_sum_exp(shape, values, other, check_signals, out);
   }
   return result;
 }
@@ -62,7 +68,7 @@ py::object gibbs(const Array<>& risks, const std::optional<Array<>>& log_prior,
   bool finite = false;
   {
     const py::gil_scoped_release release;
-    finite = pacbayes::gibbs(shape, Operand{risks.data(), false}, prior, scales, logarithms, out);
+    finite = pacbayes::gibbs(shape, risks.data(), prior, scales, logarithms, check_signals, out);
   }
   return finite ? py::object(weights) : py::object(py::none());
 }
@@ -76,7 +82,7 @@ Array<> pairwise(const Array<>& first, const Array<>& second) {
   const Sequence y = sequence(second, size);
   double* out = result.mutable_data();
   for (std::size_t i = 0; i < size; i += kChunk) {
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    check_signals();
     const py::gil_scoped_release release;
     pacbayes::pairwise(kFunction, Sequence{x.data + i * x.step, x.step},
                        Sequence{y.data + i * y.step, y.step}, std::min(kChunk, size - i), out + i);

@@ -15,14 +15,19 @@ PACBANDIT_INLINE Doubles log_ratio(Doubles x, Doubles y) {
   return log_in_range(max(ratio, broadcast(kLeastNormal)), tiny ? broadcast(100.0) : Doubles{});
 }
 
-// x log(x / y) - x + y, given gap = x - y. It is never negative, so its sums do not cancel.
-PACBANDIT_INLINE Doubles deviance(Doubles x, Doubles y, Doubles gap) {
+// x log(x / y) - x + y, given x - y and log_ratio(x, y). It is never negative, so its sums do not
+// cancel.
+PACBANDIT_INLINE Doubles deviance(Doubles x, Doubles y, Doubles gap, Doubles logarithm) {
   // Near x = y, expand log(x / y) = 2 atanh(s) and cancel the leading terms by hand.
   const Doubles s = gap / (x + y);
   const Doubles near = s * (gap + x * detail::atanh_remainder(s * s));
-  const Doubles far = x * log_ratio(x, y) - gap;
+  const Doubles far = x * logarithm - gap;
   const Doubles unsupported = x > 0.0 ? broadcast(kInfinity) : Doubles{};
   return y == 0.0 ? unsupported : (abs(s) < 0.17 ? near : far);
+}
+
+PACBANDIT_INLINE Doubles deviance(Doubles x, Doubles y, Doubles gap) {
+  return deviance(x, y, gap, log_ratio(x, y));
 }
 
 PACBANDIT_INLINE Doubles bernoulli_kl(Doubles q, Doubles p) {
@@ -78,23 +83,39 @@ void map_pairs(Sequence first, Sequence second, std::size_t size, double* out) {
   }
 }
 
+// Replaces each x by its deviance from y.
+PACBANDIT_NOINLINE void to_deviances(Batch& x, const Batch& y, std::size_t size) {
+  Batch logarithms;  // Two short chains overlap better than one long one.
+  for (std::size_t i = 0; i < size; ++i) logarithms[i] = log_ratio(x[i], y[i]);
+  for (std::size_t i = 0; i < size; ++i) x[i] = deviance(x[i], y[i], x[i] - y[i], logarithms[i]);
+}
+
 template <class Walk>
-PACBANDIT_OUT_OF_LINE Doubles kl_of(Walk walk, Operand posterior, Operand prior) {
-  Sum sum;
-  walk.each([&](auto at) PACBANDIT_VISITOR {
-    const Doubles x = at(posterior, 0.0);
-    const Doubles y = at(prior, 0.0);
-    sum.add(deviance(x, y, x - y));
+PACBANDIT_NOINLINE void kl_of(Walk walk, const double* posterior, Operand prior, double* out) {
+  Sums sums(walk);
+  Batch x, y;
+  each_part(walk, [&](const Walk& part) PACBANDIT_VISITOR {
+    std::size_t size = 0;
+    part.each([&](auto at) PACBANDIT_VISITOR {
+      x[size] = at(posterior, 0.0);
+      y[size++] = at(prior, 0.0);
+    });
+    to_deviances(x, y, size);
+    const Doubles* next = x.data();
+    part.each([&](auto at) PACBANDIT_VISITOR { sums.add(at.group, *next++); });
+    sums.end_part(part);
   });
-  return sum.total(walk);
+  each_group(walk, [&](std::size_t group) PACBANDIT_VISITOR {
+    walk.slices(group).write(out, sums.total(walk, group));
+  });
 }
 
 }  // namespace
 
-void kl(Shape shape, Operand posterior, Operand prior, double* out) {
-  for_each_slice(shape, {posterior, prior, nullptr}, [=](auto walk, Arrays in, Span slices) {
-    slices.write(out, kl_of(walk, in.first, in.second));
-  });
+void kl(Shape shape, const double* posterior, Operand prior, Poll poll, double* out) {
+  Pulse pulse(poll);
+  for_each_slice(shape, {posterior, prior, nullptr}, pulse,
+                 [=](auto walk, Arrays in) { kl_of(walk, in.first, in.second, out); });
 }
 
 void pairwise(Pairwise function, Sequence first, Sequence second, std::size_t size, double* out) {

@@ -1,18 +1,15 @@
 // Log-sum-exp and Gibbs weights.
+#include <vector>
+
 #include "numerics/elementary.hpp"
 #include "pacbayes/slices.hpp"
 
 namespace pacbandit::pacbayes::PACBANDIT_ISA {
 namespace {
 
-constexpr double kLargest = std::numeric_limits<double>::max();
-
 // Exponentials are summed at 2^64 times their size, so that none is subnormal until the end.
 constexpr std::uint64_t kLiftBits = 64;
 constexpr double kUnlift = 0x1p-64;
-
-constexpr std::size_t kBatchSize = 32;
-using Batch = std::array<Doubles, kBatchSize>;
 
 // exp(r) for |r| <= log(2) / 2, by the [6/6] Padé approximant: it takes half the operations of a
 // polynomial, and the divider is otherwise idle.
@@ -23,8 +20,10 @@ PACBANDIT_INLINE Doubles exp_reduced(Doubles r) {
   return 1.0 + (odd + odd) / (even - odd);
 }
 
-// Replaces each x <= 0 by 2^64 exp(x), within two units in the last place.
-PACBANDIT_OUT_OF_LINE void exponentiate(Batch& batch, std::size_t size) {
+// Replaces each x <= 0 by 2^64 exp(x), within two units in the last place. The other loops
+// touch memory in bursts, so this long one fetches what they will next read and write.
+PACBANDIT_NOINLINE void exponentiate(Batch& batch, std::size_t size, const double* next_read,
+                                     const double* next_write) {
   using namespace detail;
   Batch powers;
   for (std::size_t i = 0; i < size; ++i) {
@@ -33,58 +32,76 @@ PACBANDIT_OUT_OF_LINE void exponentiate(Batch& batch, std::size_t size) {
     powers[i] = vanishes ? Doubles{} : power_of_two(rounded);
     batch[i] = vanishes ? Doubles{} : reduce(batch[i], rounded - (kRounder + kLiftBits));
   }
-  for (std::size_t i = 0; i < size; ++i) batch[i] = exp_reduced(batch[i]) * powers[i];
+  for (std::size_t i = 0; i < size; ++i) {
+    __builtin_prefetch(next_read + i * kLanes);
+    __builtin_prefetch(next_write + i * kLanes);
+    batch[i] = exp_reduced(batch[i]) * powers[i];
+  }
 }
 
-// Hands 2^64 exp(exponent) to `use` at each place, and returns their sum. In one loop these steps
+// The arrays worth fetching ahead. A formula that writes nothing names what it reads twice.
+struct Streams {
+  const double* read;
+  const double* written;
+};
+
+// Hands 2^64 exp(exponent) to `use` at each place, and adds it to `sums`. In one loop these steps
 // would form a chain too long for the CPU to overlap with the next, so each has its own.
 template <class Walk, class Exponent, class Use>
-PACBANDIT_INLINE Doubles sum_exponentials(const Walk& walk, Exponent exponent, Use use) {
-  Sum sum;
+PACBANDIT_INLINE void add_exponentials(const Walk& walk, Streams streams, Sums<Walk>& sums,
+                                       Exponent exponent, Use use) {
   Batch batch;
-  for (std::size_t first = 0; first < walk.steps(); first += kBatchSize) {
-    const Walk part = walk.part(first, kBatchSize);
+  each_part(walk, [&](const Walk& part) PACBANDIT_VISITOR {
     Doubles* next = batch.data();
     part.each([&](auto at) PACBANDIT_VISITOR { *next++ = exponent(at); });
-    exponentiate(batch, static_cast<std::size_t>(next - batch.data()));
+    exponentiate(batch, static_cast<std::size_t>(next - batch.data()), streams.read + part.ahead(),
+                 streams.written + part.ahead());
     next = batch.data();
-    Doubles subtotal{};
     part.each([&](auto at) PACBANDIT_VISITOR {
-      subtotal += *next;
+      sums.add(at.group, *next);
       use(at, *next++);
     });
-    sum.add(subtotal);
-  }
-  return sum.total(walk);
+    sums.end_part(part);
+  });
 }
 
 template <class Walk, class Term>
-PACBANDIT_INLINE Doubles largest(const Walk& walk, Term term) {
-  Doubles top = broadcast(-kInfinity);
-  walk.each([&](auto at) PACBANDIT_VISITOR { top = max(term(at), top); });
-  return walk.fold(top, max<Doubles>);
+PACBANDIT_INLINE PerGroup<Walk> largest(const Walk& walk, Term term) {
+  PerGroup top(walk, -kInfinity);
+  each_place(walk,
+             [&](auto at) PACBANDIT_VISITOR { top[at.group] = max(term(at), top[at.group]); });
+  top.fold(walk, max<Doubles>);
+  return top;
 }
 
-PACBANDIT_OUT_OF_LINE Doubles log_of_total(Doubles ones, Doubles lifted_rest) {
+PACBANDIT_NOINLINE Doubles log_of_total(Doubles ones, Doubles lifted_rest) {
   return log1p((ones - 1.0) + lifted_rest * kUnlift);
 }
 
 // log(sum of exp(term - top)). The terms at the top are counted apart, so that the others are
 // not lost beside 1 and an infinite top is never subtracted from itself.
 template <class Walk, class Term>
-PACBANDIT_INLINE Doubles log_sum_below(const Walk& walk, Term term, Doubles top) {
-  Doubles at_top{};
+PACBANDIT_INLINE PerGroup<Walk> log_sum_below(const Walk& walk, Streams streams, Term term,
+                                              const PerGroup<Walk>& top) {
+  PerGroup ones(walk, 0);
+  Sums others(walk);
   const auto exponent = [&](auto at) PACBANDIT_VISITOR {
     const Doubles x = term(at);
-    at_top = x == top ? at_top + 1.0 : at_top;
-    return x == top ? broadcast(-kInfinity) : x - top;
+    const Mask is_top = x == top[at.group];
+    ones[at.group] += is_top ? broadcast(1.0) : Doubles{};
+    return is_top ? broadcast(-kInfinity) : x - top[at.group];
   };
-  const Doubles others = sum_exponentials(walk, exponent, [](auto /*at*/, Doubles /*term*/) {});
-  return log_of_total(walk.fold(at_top, plus), others);
+  add_exponentials(walk, streams, others, exponent, [](auto /*at*/, Doubles /*term*/) {});
+  PerGroup logarithms(walk, 0);
+  each_group(walk, [&](std::size_t group) PACBANDIT_VISITOR {
+    logarithms[group] = log_of_total(walk.fold(ones[group], plus), others.total(walk, group));
+  });
+  return logarithms;
 }
 
 template <class Walk, class Weights>
-PACBANDIT_OUT_OF_LINE Doubles log_sum_exp_of(Walk walk, Operand values, Weights log_weights) {
+PACBANDIT_NOINLINE void log_sum_exp_of(Walk walk, const double* values, Weights log_weights,
+                                       double* out) {
   const auto term = [=](auto at) PACBANDIT_VISITOR {
     const Doubles x = at(values, -kInfinity);
     if (std::is_same_v<Weights, Zeros>) return x;
@@ -92,62 +109,110 @@ PACBANDIT_OUT_OF_LINE Doubles log_sum_exp_of(Walk walk, Operand values, Weights 
     // A weight of 0 silences even an infinite value, though not a NaN.
     return log_weight == -kInfinity ? min(log_weight, x) : x + log_weight;
   };
-  const Doubles top = largest(walk, term);
-  return top + log_sum_below(walk, term, top);
-}
-
-// The least risk that the prior supports, or NaN if any risk is not finite.
-template <class Walk, class Prior>
-PACBANDIT_INLINE Doubles least_risk(const Walk& walk, Operand risks, Prior log_prior) {
-  Doubles least = broadcast(kInfinity);
-  Doubles poison{};
-  walk.each([&](auto at) PACBANDIT_VISITOR {
-    const Doubles risk = at(risks, 0.0);
-    poison += risk * 0.0;
-    least = at(log_prior, -kInfinity) > -kInfinity ? min(risk, least) : least;
+  const auto top = largest(walk, term);
+  const auto log_sum = log_sum_below(walk, {values, values}, term, top);
+  each_group(walk, [&](std::size_t group) PACBANDIT_VISITOR {
+    walk.slices(group).write(out, top[group] + log_sum[group]);
   });
-  return walk.fold(least, min<Doubles>) + walk.fold(poison, plus);
+}
+
+void log_sum_exp_of_slices(Shape shape, Arrays arrays, Pulse& pulse, double* out) {
+  for_each_slice(shape, arrays, pulse, [=](auto walk, Arrays in) {
+    in.second.data ? log_sum_exp_of(walk, in.first, in.second, out)
+                   : log_sum_exp_of(walk, in.first, Zeros{}, out);
+  });
+}
+
+// A long row goes by pieces, so that memory is read once, and while the piece before is summed.
+double log_sum_exp_of_row(Arrays row, std::size_t length, Pulse& pulse) {
+  constexpr std::size_t kPiece = kReadAhead;
+  const std::size_t whole = length / kPiece;
+  std::vector<double> pieces(whole + 1);
+  row.second.shared = false;
+  log_sum_exp_of_slices({whole, kPiece, 1}, row, pulse, pieces.data());
+  log_sum_exp_of_slices({1, length % kPiece, 1}, row.at(whole * kPiece), pulse, &pieces[whole]);
+  double total = 0;
+  log_sum_exp_of_slices({1, pieces.size(), 1}, {pieces.data(), {}, nullptr}, pulse, &total);
+  return total;
+}
+
+// The least risk that the prior supports, or NaN if twice some risk is not finite.
+template <class Walk, class Prior>
+PACBANDIT_INLINE PerGroup<Walk> least_risk(const Walk& walk, const double* risks, Prior log_prior) {
+  PerGroup least(walk, kInfinity);
+  Doubles poison{};
+  each_place(walk, [&](auto at) PACBANDIT_VISITOR {
+    const Doubles risk = at(risks, 0.0);
+    poison += (risk + risk) * 0.0;
+    Doubles& own = least[at.group];
+    own = at(log_prior, -kInfinity) > -kInfinity ? min(risk, own) : own;
+  });
+  least.fold(walk, min<Doubles>);
+  least[0] += walk.fold(poison, plus);
+  return least;
 }
 
 template <class Walk, class Prior>
-PACBANDIT_OUT_OF_LINE bool gibbs_of(Walk walk, Operand risks, Prior log_prior,
-                                    Doubles inverse_temperature, bool logarithms, double* out) {
+PACBANDIT_NOINLINE bool gibbs_of(Walk walk, const double* risks, Prior log_prior,
+                                 Sequence inverse_temperatures, bool logarithms, double* out) {
   // Measuring from the least risk keeps the prior's digits at any temperature, infinity included.
-  const Doubles least = least_risk(walk, risks, log_prior);
-  const auto exponent = [=](auto at) PACBANDIT_VISITOR {
-    const Doubles excess = min(at(risks, 0.0) - least, broadcast(kLargest));
-    return at(log_prior, -kInfinity) - (excess > 0.0 ? inverse_temperature * excess : Doubles{});
+  const auto least = least_risk(walk, risks, log_prior);
+  PerGroup rate(walk, 0);
+  bool finite = true;
+  each_group(walk, [&](std::size_t group) PACBANDIT_VISITOR {
+    rate[group] = walk.slices(group).read(inverse_temperatures);
+    finite &= all(least[group] < kInfinity);
+  });
+  if (!finite) return false;
+
+  const auto exponent = [&](auto at) PACBANDIT_VISITOR {
+    // The maximum also makes 0 of an infinite rate times no excess.
+    const Doubles cost = max(rate[at.group] * (at(risks, 0.0) - least[at.group]), Doubles{});
+    return at(log_prior, -kInfinity) - cost;
   };
-  const Doubles top = std::is_same_v<Prior, Zeros> ? Doubles{} : largest(walk, exponent);
+  constexpr bool kIsUniform = std::is_same_v<Prior, Zeros>;
+  const auto top = kIsUniform ? PerGroup(walk, 0) : largest(walk, exponent);
+  const auto below_top = [&](auto at) PACBANDIT_VISITOR {
+    return kIsUniform ? exponent(at) : exponent(at) - top[at.group];
+  };
   if (logarithms) {
-    const Doubles log_sum = log_sum_below(walk, exponent, top);
-    walk.each([&](auto at) PACBANDIT_VISITOR { at.write(out, (exponent(at) - top) - log_sum); });
-  } else {
-    const Doubles scale =
-        1.0 / sum_exponentials(
-                  walk, [=](auto at) PACBANDIT_VISITOR { return exponent(at) - top; },
-                  [=](auto at, Doubles weight) PACBANDIT_VISITOR { at.write(out, weight); });
-    walk.each([&](auto at) PACBANDIT_VISITOR { at.write(out, at.read(out, 0.0) * scale); });
+    const auto log_sum = log_sum_below(walk, {risks, out}, exponent, top);
+    each_place(
+        walk, [&](auto at) PACBANDIT_VISITOR { at.write(out, below_top(at) - log_sum[at.group]); });
+    return true;
   }
-  return all(least < kInfinity);
+  Sums sums(walk);
+  add_exponentials(walk, {risks, out}, sums, below_top,
+                   [=](auto at, Doubles weight) PACBANDIT_VISITOR { at.write(out, weight); });
+  PerGroup scale(walk, 0);
+  each_group(walk, [&](std::size_t group)
+                       PACBANDIT_VISITOR { scale[group] = 1.0 / sums.total(walk, group); });
+  each_place(
+      walk, [&](auto at) PACBANDIT_VISITOR { at.write(out, at.read(out, 0.0) * scale[at.group]); });
+  return true;
 }
 
 }  // namespace
 
-void log_sum_exp(Shape shape, Operand values, Operand log_weights, double* out) {
-  for_each_slice(shape, {values, log_weights, nullptr}, [=](auto walk, Arrays in, Span slices) {
-    slices.write(out, in.second.data ? log_sum_exp_of(walk, in.first, in.second)
-                                     : log_sum_exp_of(walk, in.first, Zeros{}));
-  });
+void log_sum_exp(Shape shape, const double* values, Operand log_weights, Poll poll, double* out) {
+  Pulse pulse(poll);
+  const Arrays arrays{values, log_weights, nullptr};
+  if (shape.inner != 1 || shape.length < 4 * kReadAhead) {
+    return log_sum_exp_of_slices(shape, arrays, pulse, out);
+  }
+  for (std::size_t row = 0; row < shape.outer; ++row) {
+    out[row] = log_sum_exp_of_row(arrays.at(row * shape.length), shape.length, pulse);
+  }
 }
 
-bool gibbs(Shape shape, Operand risks, Operand log_prior, Sequence inverse_temperatures,
-           bool logarithms, double* out) {
+bool gibbs(Shape shape, const double* risks, Operand log_prior, Sequence inverse_temperatures,
+           bool logarithms, Poll poll, double* out) {
+  Pulse pulse(poll);
   bool finite = true;
-  for_each_slice(shape, {risks, log_prior, out}, [&](auto walk, Arrays in, Span slices) {
-    const Doubles scale = slices.read(inverse_temperatures);
-    finite &= in.second.data ? gibbs_of(walk, in.first, in.second, scale, logarithms, in.out)
-                             : gibbs_of(walk, in.first, Zeros{}, scale, logarithms, in.out);
+  for_each_slice(shape, {risks, log_prior, out}, pulse, [&](auto walk, Arrays in) {
+    finite &= in.second.data
+                  ? gibbs_of(walk, in.first, in.second, inverse_temperatures, logarithms, in.out)
+                  : gibbs_of(walk, in.first, Zeros{}, inverse_temperatures, logarithms, in.out);
   });
   return finite;
 }

@@ -24,13 +24,18 @@ struct Sequence {
   std::size_t step;
 };
 
-// One result per slice. It is NaN if the slice holds a NaN.
-PACBANDIT_KERNEL(log_sum_exp, void(Shape, Operand values, Operand log_weights, double* out))
-PACBANDIT_KERNEL(kl, void(Shape, Operand posterior, Operand prior, double* out))
+// Called now and then during long work, which it may end by throwing.
+using Poll = void (*)();
 
-// Fills `out` with the Gibbs weights or their logarithms; false if a risk is not finite.
-PACBANDIT_KERNEL(gibbs, bool(Shape, Operand risks, Operand log_prior, Sequence inverse_temperatures,
-                             bool logarithms, double* out))
+// One result per slice. It is NaN if the slice holds a NaN.
+PACBANDIT_KERNEL(log_sum_exp,
+                 void(Shape, const double* values, Operand log_weights, Poll, double* out))
+PACBANDIT_KERNEL(kl, void(Shape, const double* posterior, Operand prior, Poll, double* out))
+
+// Fills `out` with the Gibbs weights or their logarithms; false unless every risk is below
+// 2^1023 in size, which keeps their differences finite.
+PACBANDIT_KERNEL(gibbs, bool(Shape, const double* risks, Operand log_prior,
+                             Sequence inverse_temperatures, bool logarithms, Poll, double* out))
 
 enum class Pairwise { kBernoulliKl, kUpperInverse, kLowerInverse, kScaleKl };
 PACBANDIT_KERNEL(pairwise, void(Pairwise, Sequence, Sequence, std::size_t size, double* out))

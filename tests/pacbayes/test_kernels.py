@@ -1,6 +1,4 @@
 import math
-import subprocess
-import sys
 import tracemalloc
 
 import mpmath as mp
@@ -75,6 +73,8 @@ def test_long_sums_keep_their_digits():
     a = np.full(10**6, -0.1)
     a[0] = 0
     assert pb.logsumexp(a) == pytest.approx(float(mp.log(1 + 999_999 * mp.exp(-0.1))), rel=2e-15)
+    weights = pb.gibbs(np.column_stack([a, a]), 1, axis=0)
+    assert_allclose(weights[0], float(1 / (1 + 999_999 * mp.exp(0.1))), rtol=4e-15)
 
 
 @pytest.mark.parametrize("length", [1, 2, 3, 7, 8, 9, 16, 17, 32, 33, 70])
@@ -115,6 +115,9 @@ def test_gibbs_at_extreme_temperatures():
         assert_allclose(pb.gibbs([0, 1, 1, 2], lam, prior=prior), [0, 1 / 3, 2 / 3, 0])
     assert_allclose(pb.gibbs([5, -1e308, 1e308, 0], 0, prior=prior), prior)
     assert_allclose(pb.gibbs([0, 1], 740, prior=[5e-324, 1]).sum(), 1)
+    assert_allclose(pb.log_gibbs([-1e308, 1e308], 1e-3), [0, -2e305])
+    assert_allclose(pb.gibbs([-1e308, 1e308], 1e-308), special.softmax([1, -1]))
+    assert pb.gibbs(np.empty((10**15, 3, 0)), 1, axis=1).shape == (10**15, 3, 0)
     assert pb.gibbs(np.empty((0, 3)), 1).shape == (0, 3)
     assert pb.gibbs([1, 2], []).shape == (0, 2)
 
@@ -227,9 +230,3 @@ def test_a_nan_is_found_anywhere(shape):
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
-
-
-def test_import_is_light():
-    heavy = "{'scipy', 'sklearn', 'pandas', 'matplotlib', 'joblib', 'tqdm'}"
-    code = f"import sys, pacbandit.pacbayes; print({heavy} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

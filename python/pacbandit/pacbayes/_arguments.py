@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pacbandit._memory import check_fits
 from pacbandit._validation import (
     LARGEST_COUNT,
     Floats,
@@ -14,6 +15,7 @@ from pacbandit._validation import (
     as_floats,
     as_number,
     as_numeric,
+    check_range,
 )
 
 # A float for scalar arguments, else an array. Left open so that callers need no casts.
@@ -27,12 +29,18 @@ def scalar_or_array(values: ArrayLike) -> Values:
 
 
 def common_shape(**arrays: Floats) -> tuple[int, ...]:
-    """The shape that the named arrays broadcast to."""
+    """The shape that the named arrays broadcast to, if an array of that shape fits in memory."""
+
+    def shapes() -> str:
+        return ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+
     try:
-        return np.broadcast(*arrays.values()).shape
+        together = np.broadcast(*arrays.values())
     except ValueError:
-        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
-        raise ValueError(f"these shapes do not broadcast together: {shapes}") from None
+        raise ValueError(f"these shapes do not broadcast together: {shapes()}") from None
+    if all(together.size > array.size for array in arrays.values()):
+        check_fits(8 * together.size, f"broadcasting {shapes()}", "pass fewer values at a time")
+    return together.shape
 
 
 def as_axis(axis: object, ndim: int) -> int:
@@ -47,6 +55,12 @@ def as_axis(axis: object, ndim: int) -> int:
 def as_divisible_delta(delta: object) -> float:
     """A failure probability that can be shared out without underflow."""
     return as_number("delta", as_delta(delta), at_least=1e-300)
+
+
+def unchecked_floats(name: str, value: ArrayLike) -> Floats:
+    """Contiguous float64, for a caller that reads the values anyway and so finds any NaN."""
+    floats: Floats = np.require(as_numeric(name, value), np.float64, ["C", "ALIGNED"])
+    return floats
 
 
 def as_probabilities(name: str, value: ArrayLike) -> Floats:
@@ -81,11 +95,14 @@ def as_sizes(name: str, value: ArrayLike) -> Floats:
 def as_distribution(name: str, value: ArrayLike, axis: int = -1) -> Floats:
     """Weights that sum to 1 along an axis. What rounding explains is divided out."""
     given = as_numeric(name, value)
-    weights = as_floats(name, given, low=0)
+    weights = unchecked_floats(name, given)
     if weights.ndim == 0:
         raise ValueError(f"{name} must be an array of probabilities, got the scalar {weights}")
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore", invalid="ignore"):
         totals = weights.sum(axis=axis, keepdims=True)
+    # The sums show a NaN or an infinity, which spares a pass over valid weights.
+    if not np.isfinite(totals).all() or weights.min(initial=0) < 0:
+        check_range(name, weights, low=0)
     errors = np.abs(totals - 1)
     worst = errors.max(initial=0)
     coarse = given.dtype.kind == "f" and given.itemsize < 8

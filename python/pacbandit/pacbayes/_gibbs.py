@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from pacbandit._core import numerics
 from pacbandit._core import pacbayes as core
-from pacbandit._validation import Floats, as_floats, as_numeric, check_range
+from pacbandit._validation import Floats, as_floats, check_range
 from pacbandit.pacbayes._arguments import (
     Values,
     as_axis,
@@ -13,6 +13,7 @@ from pacbandit.pacbayes._arguments import (
     as_nonnegative,
     common_shape,
     scalar_or_array,
+    unchecked_floats,
 )
 from pacbandit.pacbayes._slices import Slices, align
 
@@ -42,7 +43,7 @@ def logsumexp(
     >>> pacbayes.logsumexp([-1000, 0], weights=[1, 0])
     -1000.0
     """
-    values = _unchecked_floats("a", a)
+    values = unchecked_floats("a", a)
     shape, log_weights = values.shape, None
     if weights is not None:
         log_weights = numerics.log(as_floats("weights", weights, low=0))
@@ -121,7 +122,7 @@ def log_gibbs(
 def _gibbs(
     risks: ArrayLike, temperature: ArrayLike, prior: ArrayLike | None, axis: int, logarithms: bool
 ) -> Floats:
-    given = _unchecked_floats("risks", risks)
+    given = unchecked_floats("risks", risks)
     arrays, axis = align(axis, risks=given, **({} if prior is None else {"prior": prior}))
     axis -= arrays["risks"].ndim  # Counted from the end, it survives broadcasting.
     log_prior = None
@@ -134,16 +135,12 @@ def _gibbs(
     slices = Slices(shape, [axis % len(shape)])
     if scales.size != 1:
         scales = np.moveaxis(np.broadcast_to(scales, shape), axis, 0)[0]
-    weights = core.gibbs(
-        slices.all(arrays["risks"]), slices.all_or_shared(log_prior), scales, logarithms
-    )
+    laid_out, log_prior = slices.all(arrays["risks"]), slices.all_or_shared(log_prior)
+    weights = core.gibbs(laid_out, log_prior, scales, logarithms)
     if weights is None:
         check_range("risks", given)
+        # They are finite, but so large that their differences could overflow.
+        with np.errstate(over="ignore"):
+            weights = core.gibbs(laid_out / 2, log_prior, scales * 2, logarithms)
     assert weights is not None
     return weights.reshape(shape)
-
-
-def _unchecked_floats(name: str, value: ArrayLike) -> Floats:
-    """Leaves the search for NaN to the kernel, which reads the values anyway."""
-    floats: Floats = np.require(as_numeric(name, value), np.float64, ["C", "ALIGNED"])
-    return floats
