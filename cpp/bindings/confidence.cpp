@@ -1,3 +1,4 @@
+#include <cmath>
 #include <cstring>
 #include <initializer_list>
 #include <string>
@@ -124,8 +125,12 @@ Array<> stream_to_array(const core::Stream& stream) {
   return state;
 }
 
+bool is_whole(double x, double most) { return x >= 0 && x <= most && x == std::floor(x); }
+
+// What the kernel needs to stay within its arrays, and to finish.
 bool is_sound(const core::Ladder& ladder) {
-  return ladder.first >= 0 && ladder.first + 1 <= ladder.last && ladder.last <= core::kCells;
+  return is_whole(ladder.last, core::kCells) && is_whole(ladder.first, ladder.last - 1) &&
+         ladder.spacing > 0 && ladder.spacing <= 1;
 }
 
 Array<> start_stream(const py::tuple& settings) {
@@ -141,7 +146,8 @@ Array<> advance_stream(const py::tuple& settings, const Array<>& state, const Ar
   require(size_of(state) == kStreamFields, "malformed stream");
   alignas(64) core::Stream stream;
   std::memcpy(&stream, state.data(), sizeof stream);
-  require(is_sound(stream.betting.from_below) && is_sound(stream.betting.from_above),
+  require(is_whole(stream.moments.count, 0x1p53) && is_sound(stream.betting.from_below) &&
+              is_sound(stream.betting.from_above),
           "malformed stream");
   const std::size_t size = size_of(values);
   require(size_of(path) == 0 || size_of(path) == 3 * size, "malformed path");

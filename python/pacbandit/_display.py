@@ -4,6 +4,8 @@ import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from pacbandit._extras import import_extra
 
 if TYPE_CHECKING:
@@ -42,7 +44,7 @@ def progress_bar(progress: bool | None, *, total: float | None, unit: str) -> An
     """A tqdm bar on standard error; ``None`` shows it on long work in a terminal or notebook."""
     from tqdm import tqdm
 
-    if progress is not None and not isinstance(progress, bool):
+    if progress is not None and not isinstance(progress, bool | np.bool_):
         raise TypeError(f"progress must be True, False or None, got {progress!r}")
     watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     return tqdm(

@@ -69,6 +69,17 @@ def test_counts_pass_two_to_the_31():
     assert (moments.count, moments.mean, moments.variance) == (2**41, 0.5, 0.25)
 
 
+def test_a_count_that_would_skip_integers_is_refused():
+    moments = moments_of([0, 1])
+    for _ in range(52):
+        moments.merge(moments)
+    with pytest.raises(ValueError, match=r"other would take the count past its limit of 2\*\*53"):
+        moments.merge(moments)
+    with pytest.raises(ValueError, match="x would take the count"):
+        moments.update(1)
+    assert (moments.count, moments.mean) == (2**53, 0.5)
+
+
 def test_every_layout_is_read_correctly(tmp_path):
     a = np.arange(100.0).reshape(10, 10) ** 2
     np.save(tmp_path / "a.npy", a)

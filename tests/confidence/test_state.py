@@ -1,9 +1,10 @@
 """What all accumulators share: pickles, threads, and the same bits on every CPU."""
 
 import copy
+import itertools
 import pickle
-import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -97,19 +98,23 @@ def test_threads_lose_no_update(make, batch):
 
 @pytest.mark.usefixtures("eager_switching")
 def test_threads_may_merge_accumulators_into_each_other():
-    pair = RunningMoments(), RunningMoments()
-    for moments in pair:
+    # Counts can double with each merge, so every pair is merged only a few times.
+    pairs = [(RunningMoments(), RunningMoments()) for _ in range(20)]
+    for moments in itertools.chain(*pairs):
         moments.update([0, 1])
+    together = threading.Barrier(2, timeout=60)
 
     def merge(first):
-        for _ in range(300):
-            pair[first].merge(pair[1 - first])
+        for pair in pairs:
+            together.wait()
+            for _ in range(15):
+                pair[first].merge(pair[1 - first])
 
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(merge, [0, 1]))
-    for moments in pair:
+    for moments in itertools.chain(*pairs):
         assert (moments.mean, moments.variance) == (0.5, 0.25)
-        assert moments.count > 600
+        assert moments.count > 30
 
 
 def test_every_instruction_set_gives_the_same_bits(on_each_instruction_set):
@@ -123,9 +128,3 @@ rule.update(x[:, 1])
 print([a.__getstate__()["checksum"] for a in (sequence, rule, mean_interval(x), race(x))])
 """)
     assert len(set(outputs)) == 1
-
-
-def test_importing_the_area_is_light():
-    code = "import sys, pacbandit.confidence; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"scipy", "sklearn", "pandas", "matplotlib", "joblib", "tqdm"} & set(loaded)

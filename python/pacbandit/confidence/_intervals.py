@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pacbandit._core import confidence as core
-from pacbandit._records import CheckedPickle
-from pacbandit._validation import Floats, as_choice, as_count, as_floats, read_only
+from pacbandit._records import Record
+from pacbandit._validation import Floats, as_choice, as_count, as_floats
 from pacbandit.confidence import _stream
 from pacbandit.confidence._checks import as_bounds, as_surprise
 from pacbandit.confidence._moments import (
@@ -29,7 +29,7 @@ _VARIANCE_METHODS = ("bernstein", "maurer-pontil")
 
 
 @dataclass(frozen=True, eq=False)
-class Interval(CheckedPickle):
+class Interval(Record):
     """A confidence interval. It unpacks to ``lower, upper``.
 
     Attributes
@@ -138,7 +138,7 @@ def mean_interval(
         ends[0] = low
     if side == "lower":
         ends[1] = high
-    return Interval(*(read_only(ends) if has_columns else ends[:, 0].tolist()))
+    return Interval(*(ends if has_columns else ends[:, 0].tolist()))
 
 
 def variance_bound(
@@ -185,7 +185,7 @@ def _moments_of(x: "ArrayLike | RunningMoments", low: float, high: float) -> tup
         shape, moments = x._snapshot()
     else:
         array = as_sample(x)
-        shape, moments = array.shape[1:], summarize(array, low, high)
+        shape, moments = array.shape[1:], summarize("x", array, low, high)
     if moments[0, COUNT] == 0:
         raise ValueError("x must hold at least one value, but it is empty")
     if not lies_within(moments, low, high):

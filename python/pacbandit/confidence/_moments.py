@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pacbandit._core import confidence as core
-from pacbandit._validation import Floats, as_count, as_numeric, check_range
+from pacbandit._memory import check_fits
+from pacbandit._validation import LARGEST_COUNT, Floats, as_count, as_numeric, check_range
 from pacbandit.confidence._checks import LARGEST_VALUE
 from pacbandit.confidence._state import Accumulator
 
@@ -17,18 +18,24 @@ N_FIELDS = 6
 
 _CELLS_PER_CALL = 2**20  # Bounds the copy of other types, and the wait for an interrupt.
 _LEAST_ROWS_PER_CALL = 8
-_MOST_COLUMNS = 10**8
+_BYTES_PER_COLUMN = 256  # Three tables of moments, the core's sums, and a copy of a few rows.
 
 
-def summarize(x: NDArray[Any], low: float, high: float) -> Floats:
+def _check_columns(name: str, n_columns: int) -> None:
+    what = f"the moments of {n_columns:,} columns"
+    check_fits(_BYTES_PER_COLUMN * n_columns, what, f"check {name}, or take fewer at a time")
+
+
+def summarize(name: str, x: NDArray[Any], low: float, high: float) -> Floats:
     """The moments of a vector or of each column of a table, checked in the same pass."""
     table = x if x.ndim == 2 else x.reshape(-1, 1)
+    _check_columns(name, table.shape[1])
     step = max(_CELLS_PER_CALL // table.shape[1], _LEAST_ROWS_PER_CALL)
     moments = core.summarize(_aligned(table[:step]))
     for start in range(step, len(table), step):
         moments = core.merge_moments(moments, core.summarize(_aligned(table[start : start + step])))
     if not lies_within(moments, low, high):
-        check_range("x", x, low=low, high=high)
+        check_range(name, x, low=low, high=high)
     return moments
 
 
@@ -82,7 +89,8 @@ class RunningMoments(Accumulator):
         super().__init__()
         self._shape: tuple[int, ...] | None = None  # Of one observation, once that is known.
         if n_columns is not None:
-            self._shape = (as_count("n_columns", n_columns, at_most=_MOST_COLUMNS),)
+            self._shape = (as_count("n_columns", n_columns),)
+            _check_columns("n_columns", self._shape[0])
         self._moments: Floats = np.zeros((math.prod(self._shape or ()), N_FIELDS))
 
     def update(self, x: ArrayLike) -> None:
@@ -102,7 +110,7 @@ class RunningMoments(Accumulator):
             return
         if array.shape == self._shape and array.ndim == 1:
             array = array[np.newaxis]
-        self._absorb("x", array.shape[1:], summarize(array, -LARGEST_VALUE, LARGEST_VALUE))
+        self._absorb("x", array.shape[1:], summarize("x", array, -LARGEST_VALUE, LARGEST_VALUE))
 
     def merge(self, other: "RunningMoments") -> None:
         """Add all the values that ``other`` has seen; it is left as it is.
@@ -123,13 +131,15 @@ class RunningMoments(Accumulator):
         with self._lock:
             if self._shape is None:
                 self._shape, self._moments = shape, moments
-            elif shape == self._shape:
-                self._moments = core.merge_moments(self._moments, moments)
-            else:
+            elif shape != self._shape:
                 raise ValueError(
                     f"{name} holds {_describe(shape)}, "
                     f"but this accumulator holds {_describe(self._shape)}"
                 )
+            elif moments.item(COUNT) > LARGEST_COUNT - self._moments.item(COUNT):
+                raise ValueError(f"{name} would take the count past its limit of 2**53")
+            else:
+                self._moments = core.merge_moments(self._moments, moments)
 
     def _snapshot(self) -> tuple[tuple[int, ...] | None, Floats]:
         with self._lock:

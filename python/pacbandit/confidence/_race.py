@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from pacbandit._core import confidence as core
 from pacbandit._display import progress_bar
+from pacbandit._memory import check_fits
 from pacbandit._validation import (
     Floats,
     Integers,
@@ -17,11 +18,9 @@ from pacbandit._validation import (
     as_count,
     as_floats,
     as_numeric,
-    check_range,
-    read_only,
 )
 from pacbandit.confidence._checks import as_batch, as_bounds, as_surprise
-from pacbandit.confidence._moments import COUNT, MEAN, N_FIELDS
+from pacbandit.confidence._moments import COUNT, MEAN, N_FIELDS, summarize
 from pacbandit.confidence._race_result import RaceResult
 from pacbandit.confidence._sources import next_batch_size
 from pacbandit.confidence._state import keeping_partial
@@ -29,6 +28,7 @@ from pacbandit.confidence._state import keeping_partial
 Option: TypeAlias = Callable[[Integers], ArrayLike]
 
 _MOST_PAIRED_OPTIONS = 4096  # Their two tables take 268 MB.
+_BYTES_PER_OPTION = 384  # Its name, its moments, and the check of its scores.
 _CELLS_PER_CALL = 2**22  # Bounds the size of a batch, and the wait for an interrupt.
 _PARTIAL_NOTE = "The race so far is kept in this exception's attribute `partial`, a RaceResult."
 
@@ -41,16 +41,18 @@ class Track:
     ) -> None:
         self.method = str(as_choice("method", method, ("paired", "bernstein", "hoeffding")))
         self.bounds = as_bounds(bounds)
-        self.names = tuple(str(name) for name in names)
         self.n_examples = n_examples
         self.n_evaluations = 0
-        size = len(self.names)
+        size = len(names)
         self._is_paired = self.method == "paired"
         if self._is_paired and size > _MOST_PAIRED_OPTIONS:
             raise ValueError(
                 f"method 'paired' takes at most {_MOST_PAIRED_OPTIONS} options, got {size}; "
                 "use method='bernstein'"
             )
+        advice = "scores must have a row for each example and a column for each option"
+        check_fits(_BYTES_PER_OPTION * size, f"a race of {size:,} options", advice)
+        self.names = tuple(str(name) for name in names)
         self._settings = (self.method, *self.bounds, as_surprise(delta), float(n_examples))
         self._moments = np.zeros((size, N_FIELDS))
         self._left_at = np.full(size, -1, np.int64)
@@ -87,8 +89,8 @@ class Track:
         means = np.where(self._moments[:, COUNT] > 0, self._moments[:, MEAN], math.nan)
         return RaceResult(
             self.names,
-            read_only(means),
-            read_only(self._left_at.copy()),
+            means,
+            self._left_at.copy(),
             self.n_rounds,
             self.n_examples,
             self.n_evaluations,
@@ -173,7 +175,7 @@ def race(
             f"scores must have shape (examples, options), both at least 1, got shape {table.shape}"
         )
     track = Track(names or range(table.shape[1]), len(table), delta, bounds, method)
-    check_range("scores", table, low=track.bounds[0], high=track.bounds[1])
+    summarize("scores", table, *track.bounds)  # Checks every score, in steps that hear Ctrl-C.
 
     def take_rows(start: int, stop: int) -> None:
         track.n_evaluations += track.advance(as_floats("scores", table[start:stop]))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pacbandit._display import axes_or_new, format_table, plain_text
-from pacbandit._records import CheckedPickle
+from pacbandit._records import Record
 from pacbandit._validation import Floats, Integers
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ _LONGEST_LABEL = 48
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RaceResult(CheckedPickle):
+class RaceResult(Record):
     """Who survived a race, and when the others left.
 
     Attributes

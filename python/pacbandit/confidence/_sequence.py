@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from pacbandit._core import confidence as core
 from pacbandit._display import axes_or_new
+from pacbandit._memory import check_fits
 from pacbandit._rounding import format_ends
 from pacbandit._validation import Floats, as_choice, as_delta, as_flag, read_only
 from pacbandit.confidence import _stream
@@ -82,7 +83,11 @@ class ConfidenceSequence(Accumulator):
             return _stream.NO_PATH
         count = self.count
         if count + size > len(self._rows):
-            grown = np.empty((max(count + size, count * 3 // 2), 3))
+            room = max(count + size, count * 3 // 2)
+            check_fits(
+                24 * (count + room), f"a path of {count + size:,} values", "use record=False"
+            )
+            grown = np.empty((room, 3))
             grown[:count] = self._rows[:count]
             self._rows = grown
         return self._rows[count : count + size]

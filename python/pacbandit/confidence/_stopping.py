@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from pacbandit._core import confidence as core
 from pacbandit._display import progress_bar
-from pacbandit._records import CheckedPickle
+from pacbandit._records import Record
 from pacbandit._rounding import digits_for, format_ends
 from pacbandit._validation import Floats, as_choice, as_count, as_number
 from pacbandit.confidence import _stream
@@ -23,7 +23,7 @@ _RESUME_NOTE = (
 
 
 @dataclass(frozen=True, repr=False)
-class MeanEstimate(CheckedPickle):
+class MeanEstimate(Record):
     """What a stopping rule found.
 
     Attributes

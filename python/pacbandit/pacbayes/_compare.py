@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pacbandit._display import axes_or_new, format_table
 from pacbandit._extras import import_extra
 from pacbandit._rounding import format_bound
-from pacbandit._validation import as_choice
+from pacbandit._validation import as_choice, as_flag
 from pacbandit.pacbayes._arguments import as_divisible_delta, as_weights
 from pacbandit.pacbayes._certificate import VOTE, Certificate
 from pacbandit.pacbayes._certify import METHODS, certificate_of
@@ -147,9 +147,7 @@ def compare(
     mcallester  randomised  0.1759      0.1009  0.623
     1000 examples; δ = 0.05, each on its own
     """
-    delta = as_divisible_delta(delta)
-    if not isinstance(simultaneous, bool):
-        raise TypeError(f"simultaneous must be True or False, got {simultaneous!r}")
+    delta, simultaneous = as_divisible_delta(delta), as_flag("simultaneous", simultaneous)
     if methods is not None:
         listed = [methods] if np.isscalar(methods) else methods
         methods = list(dict.fromkeys(as_choice("methods", each, METHODS) for each in listed))

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pacbandit._core import pacbayes as core
+from pacbandit._memory import check_fits
 from pacbandit._validation import Floats, Integers, as_numeric
 
 _NATIVE_TYPES = tuple(map(np.dtype, (np.bool_, np.uint8, np.float32, np.float64)))
 _BLOCK_CELLS = 2**20
 _FEWEST_ROWS, _MOST_ROWS = 8, 4096  # Short blocks also keep the sums' rounding errors small.
+_BYTES_PER_HYPOTHESIS = 56  # The seven vectors of the default bound.
 
 # Covers the relative rounding error of a mean over the examples or over the hypotheses.
 SUM_ERROR = 2.0**-42
@@ -92,4 +94,6 @@ def as_loss_array(losses: ArrayLike) -> NDArray[Any]:
             "losses must have shape (examples, hypotheses), with at least one of each, "
             f"got shape {array.shape}"
         )
+    what = f"the work on losses of {array.shape[1]:,} hypotheses"
+    check_fits(_BYTES_PER_HYPOTHESIS * array.shape[1], what, "its rows must be the examples")
     return array

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pacbandit._memory import check_fits
 from pacbandit._records import Record
 from pacbandit._validation import Floats, Seed, as_count, as_seed_sequence
 
@@ -21,5 +22,6 @@ class Result(Record):
 def draw_hypotheses(posterior: Floats, size: int | None, seed: Seed) -> Any:
     """One index, or ``size`` independent ones."""
     count = None if size is None else as_count("size", size, at_least=0)
+    check_fits(16 * (count or 0), f"size={size}", "draw fewer at a time")
     generator = np.random.default_rng(as_seed_sequence(seed))
     return generator.choice(len(posterior), size=count, p=posterior)

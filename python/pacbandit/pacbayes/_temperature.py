@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pacbandit._display import axes_or_new
+from pacbandit._memory import check_fits
 from pacbandit._validation import Floats, Seed
 from pacbandit.pacbayes import _formulas as formulas
 from pacbandit.pacbayes._arguments import as_divisible_delta, as_weights
@@ -18,6 +19,8 @@ from pacbandit.pacbayes._results import Result, draw_hypotheses
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_BYTES_PER_WEIGHT = 40  # With its logarithm, its distance and their temporaries.
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -120,6 +123,8 @@ def select_temperature(
     delta, matrix = as_divisible_delta(delta), LossMatrix(losses)
     n, prior = matrix.n, as_weights("prior", prior, matrix.d)
     scales = np.arange(math.floor(math.log(n)) + 1)
+    what = f"{len(scales)} posteriors on {matrix.d:,} hypotheses"
+    check_fits(_BYTES_PER_WEIGHT * len(scales) * matrix.d, what, "use certify, which keeps one")
     grid = formulas.LARGEST_LOCALISATION * math.sqrt(n) * np.exp(scales / 2)
     posteriors = gibbs(matrix.risks, grid, prior=prior)
     risks = posteriors @ matrix.risks
