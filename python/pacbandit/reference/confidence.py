@@ -105,7 +105,7 @@ def geometric_radii(x: Iterable[float], delta: float) -> Iterator[tuple[int, flo
 
 def ebgstop(x: Iterable[float], rtol: float, delta: float) -> tuple[float, int]:
     """The estimate and the sample size of empirical Bernstein stopping."""
-    lower, upper = 0.0, math.inf
+    lower, upper = 0.0, 1.0
     for t, mean, radius in geometric_radii(x, delta):
         lower, upper = max(lower, abs(mean) - radius), min(upper, abs(mean) + radius)
         if (1 + rtol) * lower >= (1 - rtol) * upper:
