@@ -1,4 +1,8 @@
-"""Frozen results, and pickles that carry a format version and a checksum."""
+"""Frozen results, and pickles that carry a format version and a checksum.
+
+A pickle names its class's module and fields, so once released neither can be renamed without a way
+to read the old name. The files under ``tests/*/stored`` hold every class to that.
+"""
 
 import dataclasses
 import zlib
