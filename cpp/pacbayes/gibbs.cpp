@@ -66,9 +66,9 @@ PACBANDIT_INLINE void add_exponentials(const Walk& walk, Streams streams, Sums<W
 }
 
 template <class Walk, class Term>
-PACBANDIT_INLINE PerGroup<Walk> largest(const Walk& walk, Term term) {
+PACBANDIT_INLINE PerGroup<Walk> largest(const Walk& walk, const double* values, Term term) {
   PerGroup top(walk, -kInfinity);
-  each_place(walk,
+  each_place(walk, values,
              [&](auto at) PACBANDIT_VISITOR { top[at.group] = max(term(at), top[at.group]); });
   top.fold(walk, max<Doubles>);
   return top;
@@ -109,7 +109,7 @@ PACBANDIT_NOINLINE void log_sum_exp_of(Walk walk, const double* values, Weights 
     // A weight of 0 silences even an infinite value, though not a NaN.
     return log_weight == -kInfinity ? min(log_weight, x) : x + log_weight;
   };
-  const auto top = largest(walk, term);
+  const auto top = largest(walk, values, term);
   const auto log_sum = log_sum_below(walk, {values, values}, term, top);
   each_group(walk, [&](std::size_t group) PACBANDIT_VISITOR {
     walk.slices(group).write(out, top[group] + log_sum[group]);
@@ -141,7 +141,7 @@ template <class Walk, class Prior>
 PACBANDIT_INLINE PerGroup<Walk> least_risk(const Walk& walk, const double* risks, Prior log_prior) {
   PerGroup least(walk, kInfinity);
   Doubles poison{};
-  each_place(walk, [&](auto at) PACBANDIT_VISITOR {
+  each_place(walk, risks, [&](auto at) PACBANDIT_VISITOR {
     const Doubles risk = at(risks, 0.0);
     poison += (risk + risk) * 0.0;
     Doubles& own = least[at.group];
@@ -171,14 +171,15 @@ PACBANDIT_NOINLINE bool gibbs_of(Walk walk, const double* risks, Prior log_prior
     return at(log_prior, -kInfinity) - cost;
   };
   constexpr bool kIsUniform = std::is_same_v<Prior, Zeros>;
-  const auto top = kIsUniform ? PerGroup(walk, 0) : largest(walk, exponent);
+  const auto top = kIsUniform ? PerGroup(walk, 0) : largest(walk, risks, exponent);
   const auto below_top = [&](auto at) PACBANDIT_VISITOR {
     return kIsUniform ? exponent(at) : exponent(at) - top[at.group];
   };
   if (logarithms) {
     const auto log_sum = log_sum_below(walk, {risks, out}, exponent, top);
-    each_place(
-        walk, [&](auto at) PACBANDIT_VISITOR { at.write(out, below_top(at) - log_sum[at.group]); });
+    each_place(walk, risks, [&](auto at) PACBANDIT_VISITOR {
+      at.write(out, below_top(at) - log_sum[at.group]);
+    });
     return true;
   }
   Sums sums(walk);
@@ -187,8 +188,9 @@ PACBANDIT_NOINLINE bool gibbs_of(Walk walk, const double* risks, Prior log_prior
   PerGroup scale(walk, 0);
   each_group(walk, [&](std::size_t group)
                        PACBANDIT_VISITOR { scale[group] = 1.0 / sums.total(walk, group); });
-  each_place(
-      walk, [&](auto at) PACBANDIT_VISITOR { at.write(out, at.read(out, 0.0) * scale[at.group]); });
+  each_place(walk, out, [&](auto at) PACBANDIT_VISITOR {
+    at.write(out, at.read(out, 0.0) * scale[at.group]);
+  });
   return true;
 }
 

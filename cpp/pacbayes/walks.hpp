@@ -162,9 +162,18 @@ PACBANDIT_INLINE void each_part(const Walk& walk, Visit visit) {
   }
 }
 
+// A light pass over `stream`. Across, it asks for the next part: the hardware cannot foresee the
+// jump from one row to the next.
 template <class Walk, class Visit>
-PACBANDIT_INLINE void each_place(const Walk& walk, Visit visit) {
-  each_part(walk, [&](const Walk& part) PACBANDIT_VISITOR { part.each(visit); });
+PACBANDIT_INLINE void each_place(const Walk& walk, const double* stream, Visit visit) {
+  each_part(walk, [&](const Walk& part) PACBANDIT_VISITOR {
+    part.each([&](auto at) PACBANDIT_VISITOR {
+      if constexpr (std::is_same_v<Walk, Across>) {
+        __builtin_prefetch(stream + at.offset + part.steps() * part.stride);
+      }
+      visit(at);
+    });
+  });
 }
 
 template <class Walk, class Visit>
