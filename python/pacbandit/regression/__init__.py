@@ -6,13 +6,8 @@ Start with `minmax`. Each estimator takes ``X`` (n, d) and ``y`` (n,), and retur
 
 from pacbandit.regression._best_reply import BestReply
 from pacbandit.regression._domains import Ball, Box, Simplex
-from pacbandit.regression._gibbs import (
-    GibbsFit,
-    PoorSamplingWarning,
-    gibbs_regression,
-    truncated_gibbs_bound,
-    truncated_gibbs_regression,
-)
+from pacbandit.regression._gibbs import gibbs_regression
+from pacbandit.regression._gibbs_fit import GibbsFit, PoorSamplingWarning
 from pacbandit.regression._minmax import MinMaxFit, minmax
 from pacbandit.regression._objective import (
     truncate,
@@ -23,6 +18,7 @@ from pacbandit.regression._objective import (
 from pacbandit.regression._problems import HCC, INC, TS
 from pacbandit.regression._ridge import RidgeFit, ridge
 from pacbandit.regression._sparse import SparseStarFit, sparse_star
+from pacbandit.regression._truncated_gibbs import truncated_gibbs_bound, truncated_gibbs_regression
 
 __all__ = [
     "HCC",

@@ -10,8 +10,9 @@ import numpy as np
 from pacbandit._core import regression as core
 from pacbandit._validation import Floats, Integers
 from pacbandit.regression._design import Design, Model
-from pacbandit.regression._gibbs import fit_gibbs, fit_truncated
+from pacbandit.regression._gibbs import fit_gibbs
 from pacbandit.regression._prior import ellipsoid_prior
+from pacbandit.regression._truncated_gibbs import fit_truncated
 
 _LARGEST_GRAM = 2048
 _FEATURES_PER_BATCH = 256

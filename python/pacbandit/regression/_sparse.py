@@ -22,7 +22,7 @@ from pacbandit._validation import (
 from pacbandit.regression._checks import as_positive_or_none, as_rows, as_sample
 from pacbandit.regression._design import power_of_two_below
 from pacbandit.regression._first_stage import least_squares_on_subsets, sample_on_subsets
-from pacbandit.regression._gibbs import warn_if_poor
+from pacbandit.regression._gibbs_fit import warn_if_poor
 from pacbandit.regression._linear import LinearFit
 from pacbandit.regression._prior import LEAST_SPREAD
 from pacbandit.regression._subsets import as_groups, check_count, enumerate_subsets
