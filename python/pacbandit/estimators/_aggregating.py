@@ -2,15 +2,13 @@
 
 import dataclasses
 import inspect
-import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from sklearn.base import BaseEstimator, RegressorMixin, TransformerMixin, clone, is_regressor
+from sklearn.base import RegressorMixin, TransformerMixin
 from sklearn.model_selection import ShuffleSplit, check_cv
-from sklearn.utils import Bunch, _safe_indexing, get_tags, indexable
-from sklearn.utils.parallel import Parallel, delayed
+from sklearn.utils import Bunch, indexable
 from sklearn.utils.validation import check_array, check_is_fitted, column_or_1d
 
 from pacbandit import aggregation
@@ -21,6 +19,13 @@ from pacbandit.estimators._arguments import (
     as_random_state,
     refuse_masked,
     whole_as_int,
+)
+from pacbandit.estimators._named_regressors import NamedRegressors
+from pacbandit.estimators._training import (
+    Examples,
+    clipped_predictions,
+    predict_out_of_fold,
+    train_all,
 )
 
 _METHODS: dict[str, Callable[..., aggregation.Aggregate]] = {
@@ -38,42 +43,6 @@ _METHODS: dict[str, Callable[..., aggregation.Aggregate]] = {
 _WEIGHTED_METHODS = ("best_single", "star", "q_aggregate", "simplex_least_squares")
 
 
-def _is_dropped(model: object) -> bool:
-    return isinstance(model, str) and model == "drop"
-
-
-def _is_named(pair: object) -> bool:
-    return isinstance(pair, tuple | list) and len(pair) == 2 and isinstance(pair[0], str)
-
-
-def _rows(data: Any, rows: Any) -> Any:
-    return data if rows is None or data is None else _safe_indexing(data, rows)
-
-
-def _fit(model: Any, X: Any, y: Floats, weights: Floats | None, rows: Any) -> Any:
-    """Train a copy of a model on some rows, or on all if ``rows`` is None."""
-    options = {} if weights is None else {"sample_weight": _rows(weights, rows)}
-    model = clone(model)
-    model.fit(_rows(X, rows), _rows(y, rows), **options)
-    return model
-
-
-def _predict(name: str, model: Any, X: Any, limits: Interval | None) -> Floats:
-    """A model's predictions, clipped to the stated bound."""
-    values = np.asarray(model.predict(X))
-    if values.ndim == 2 and values.shape[1] == 1:
-        values = values[:, 0]
-    column = as_floats(f"{name}.predict(X)", values, ndim=1)
-    return column.clip(*limits) if limits else column
-
-
-def _predict_fold(
-    name: str, model: Any, X: Any, y: Floats, weights: Any, fold: Any, limits: Interval | None
-) -> Floats:
-    train, test = fold
-    return _predict(name, _fit(model, X, y, weights, train), _rows(X, test), limits)
-
-
 def _as_sample_weight(fit_params: Mapping[str, Any], n: int, method: str) -> Floats | None:
     if unknown := sorted(set(fit_params) - {"sample_weight"}):
         raise TypeError(f"fit takes groups and sample_weight, got {', '.join(unknown)}")
@@ -86,7 +55,7 @@ def _as_sample_weight(fit_params: Mapping[str, Any], n: int, method: str) -> Flo
     return weights
 
 
-class AggregatingRegressor(RegressorMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
+class AggregatingRegressor(RegressorMixin, TransformerMixin, NamedRegressors):  # type: ignore[misc]
     """Combine regressors by a method of `pacbandit.aggregation`, in place of stacking.
 
     Parameters
@@ -189,18 +158,12 @@ class AggregatingRegressor(RegressorMixin, TransformerMixin, BaseEstimator):  # 
         )
         check_values("y", y, limits if options.get("moment") is None else None)
         X, y, groups = indexable(X, y, groups)
-        weights = _as_sample_weight(fit_params, len(y), self.method)
+        examples = Examples(X, y, _as_sample_weight(fit_params, len(y), self.method))
 
         guaranteed = isinstance(self.cv, str)
-        if guaranteed:
-            fitted, rows = self._fit_apart(models, X, y, weights, groups)
-            held_out = _rows(X, rows)
-            columns = [_predict(name, model, held_out, limits) for name, model in fitted.items()]
-        else:
-            fitted, rows, columns = self._fit_by_folds(models, X, y, weights, groups, limits)
-        aggregate = self._aggregate(
-            np.column_stack(columns), _rows(y, rows), _rows(weights, rows), options
-        )
+        fit_models = self._fit_apart if guaranteed else self._fit_by_folds
+        fitted, unseen = fit_models(models, examples, groups, limits)
+        aggregate = self._aggregate(unseen, options)
         self.aggregate_ = dataclasses.replace(
             aggregate,
             names=tuple(fitted),
@@ -256,62 +219,6 @@ class AggregatingRegressor(RegressorMixin, TransformerMixin, BaseEstimator):  # 
         check_is_fitted(self)
         return self.estimators_[0].feature_names_in_
 
-    @property
-    def named_estimators(self) -> Any:
-        """The unfitted models by name."""
-        pairs = self.estimators if isinstance(self.estimators, list | tuple) else ()
-        return Bunch(**dict(filter(_is_named, pairs)))
-
-    def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """The parameters; if ``deep``, also each model as ``name`` and its own as ``name__key``."""
-        params: dict[str, Any] = super().get_params(deep=deep)
-        for name, model in self.named_estimators.items() if deep else ():
-            params.setdefault(name, model)
-            if hasattr(model, "get_params") and not isinstance(model, type):
-                params.update({f"{name}__{k}": v for k, v in model.get_params(deep=True).items()})
-        return params
-
-    def set_params(self, **params: Any) -> "AggregatingRegressor":
-        """Set any of the parameters that `get_params` lists."""
-        self.estimators = params.pop("estimators", self.estimators)
-        if any(name in params for name in self.named_estimators):
-            self.estimators = [(name, params.pop(name, model)) for name, model in self.estimators]
-        super().set_params(**params)
-        return self
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        models = [m for m in self.named_estimators.values() if isinstance(m, BaseEstimator)]
-        inputs = [get_tags(model).input_tags for model in models]
-        tags.input_tags.allow_nan = all(tag.allow_nan for tag in inputs)
-        tags.input_tags.sparse = all(tag.sparse for tag in inputs)
-        return tags
-
-    def _checked_models(self) -> dict[str, Any]:
-        """The models that are not dropped."""
-        if not isinstance(self.estimators, list | tuple) or not all(
-            map(_is_named, self.estimators)
-        ):
-            raise TypeError(
-                "estimators must be a list of (name, regressor) pairs, "
-                f"got {reprlib.repr(self.estimators)}"
-            )
-        taken = set(self.get_params(deep=False))
-        for name, model in self.estimators:
-            if name in taken or "__" in name:
-                raise ValueError(
-                    "the names in estimators must differ from each other and from the parameters, "
-                    f"and hold no '__', got {name!r}"
-                )
-            taken.add(name)
-            is_estimator = hasattr(model, "__sklearn_tags__") and not isinstance(model, type)
-            if not (_is_dropped(model) or (is_estimator and is_regressor(model))):
-                raise ValueError(f"estimator {name!r} must be a regressor, got {model!r}")
-        models = {name: model for name, model in self.estimators if not _is_dropped(model)}
-        if not models:
-            raise ValueError("estimators must hold at least one regressor that is not dropped")
-        return models
-
     def _options(self) -> dict[str, Any]:
         """The method's options, checked by name before any model is trained."""
         function = _METHODS[as_choice("method", self.method, _METHODS)]
@@ -325,54 +232,39 @@ class AggregatingRegressor(RegressorMixin, TransformerMixin, BaseEstimator):  # 
                 )
         return dict(self.method_params or {})
 
-    def _fit_all(
-        self, models: dict[str, Any], X: Any, y: Floats, weights: Floats | None, rows: Any
-    ) -> dict[str, Any]:
-        jobs = (delayed(_fit)(model, X, y, weights, rows) for model in models.values())
-        return dict(zip(models, Parallel(n_jobs=self.n_jobs)(jobs), strict=True))
-
     def _fit_apart(
-        self, models: dict[str, Any], X: Any, y: Floats, weights: Floats | None, groups: Any
-    ) -> tuple[dict[str, Any], Any]:
-        """The fitted models, and the rows that they have not seen."""
+        self, models: dict[str, Any], examples: Examples, groups: Any, limits: Interval | None
+    ) -> tuple[dict[str, Any], Examples]:
+        """The fitted models, and examples that they have not seen, with predictions as X."""
         mode = as_choice("cv, if it is a string,", self.cv, ("holdout", "prefit"))
         if groups is not None:
             raise ValueError(f"groups needs a splitter such as GroupKFold, got cv={mode!r}")
         if mode == "prefit":
             for model in models.values():
                 check_is_fitted(model)
-            return models, None
-        share = as_number("holdout_size", self.holdout_size, above=0, below=1)
-        generator = as_random_state(self.random_state)
-        train, test = next(ShuffleSplit(1, test_size=share, random_state=generator).split(y))
-        return self._fit_all(models, X, y, weights, train), test
+        else:
+            share = as_number("holdout_size", self.holdout_size, above=0, below=1)
+            splitter = ShuffleSplit(
+                1, test_size=share, random_state=as_random_state(self.random_state)
+            )
+            train, examples = map(examples.take, next(splitter.split(examples.y)))
+            models = train_all(models, train, self.n_jobs)
+        columns = [clipped_predictions(*named, examples.X, limits) for named in models.items()]
+        return models, dataclasses.replace(examples, X=np.column_stack(columns))
 
     def _fit_by_folds(
-        self,
-        models: dict[str, Any],
-        X: Any,
-        y: Floats,
-        weights: Floats | None,
-        groups: Any,
-        limits: Interval | None,
-    ) -> tuple[dict[str, Any], Any, list[Floats]]:
-        """The refitted models, the rows of all test folds, and each model's predictions there."""
-        folds = list(check_cv(whole_as_int(self.cv)).split(X, y, groups))
+        self, models: dict[str, Any], examples: Examples, groups: Any, limits: Interval | None
+    ) -> tuple[dict[str, Any], Examples]:
+        """The refitted models, and the test folds, with out-of-fold predictions as X."""
+        folds = list(check_cv(whole_as_int(self.cv)).split(examples.X, examples.y, groups))
         if not folds:
             raise ValueError(f"cv must yield at least one split, got {self.cv!r}")
         # First, so that bad input is reported against the whole of X rather than a fold.
-        fitted = self._fit_all(models, X, y, weights, None)
-        pieces = Parallel(n_jobs=self.n_jobs)(
-            delayed(_predict_fold)(name, model, X, y, weights, fold, limits)
-            for name, model in models.items()
-            for fold in folds
-        )
-        rows = np.concatenate([np.arange(len(y))[test] for _, test in folds])
-        return fitted, rows, list(np.concatenate(pieces).reshape(len(models), len(rows)))
+        fitted = train_all(models, examples, self.n_jobs)
+        return fitted, predict_out_of_fold(models, examples, folds, limits, self.n_jobs)
 
-    def _aggregate(
-        self, predictions: Floats, y: Floats, weights: Floats | None, options: dict[str, Any]
-    ) -> aggregation.Aggregate:
+    def _aggregate(self, unseen: Examples, options: dict[str, Any]) -> aggregation.Aggregate:
+        predictions, y, weights = unseen.X, unseen.y, unseen.weights
         function = _METHODS[self.method]
         if weights is None:
             return function(predictions, y, bound=self.bound, **options)
@@ -387,5 +279,8 @@ class AggregatingRegressor(RegressorMixin, TransformerMixin, BaseEstimator):  # 
         names = self.aggregate_.names or ()
         chosen = range(len(names)) if used is None else used
         return np.column_stack(
-            [_predict(names[j], self.estimators_[j], X, self.aggregate_.bound) for j in chosen]
+            [
+                clipped_predictions(names[j], self.estimators_[j], X, self.aggregate_.bound)
+                for j in chosen
+            ]
         )
