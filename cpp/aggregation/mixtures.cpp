@@ -1,5 +1,6 @@
 #include "aggregation/rows.hpp"
 #include "numerics/elementary.hpp"
+#include "numerics/pair.hpp"
 
 namespace pacbandit::aggregation::PACBANDIT_ISA {
 namespace {
@@ -8,7 +9,8 @@ constexpr double kLeastNormal = std::numeric_limits<double>::min();
 
 // 2^x for x <= 0, in two thirds of the operations of the general exp. Below 2^-900 it is 0, which
 // keeps subnormal numbers out; the model's score is not lost.
-PACBANDIT_INLINE Doubles weight_of(Doubles x) {
+template <class Real>
+PACBANDIT_INLINE Real weight_of(Real x) {
   // The interpolant of 2^f at the Chebyshev points of [-1/2, 1/2]: its error is below 3e-16.
   constexpr std::array<double, 11> kTerms = {1.0,
                                              0.69314718055995,
@@ -21,17 +23,17 @@ PACBANDIT_INLINE Doubles weight_of(Doubles x) {
                                              1.321544258792169e-06,
                                              1.0208690299958306e-07,
                                              7.072585949269223e-09};
-  const Doubles rounded = x + detail::kRounder;
-  const Doubles f = x - (rounded - detail::kRounder);
-  const Doubles f2 = f * f;
-  Doubles even = kTerms[10] * f2 + kTerms[8];
-  Doubles odd = kTerms[9] * f2 + kTerms[7];
+  const Real rounded = x + detail::kRounder;
+  const Real f = x - (rounded - detail::kRounder);
+  const Real f2 = f * f;
+  Real even = kTerms[10] * f2 + kTerms[8];
+  Real odd = kTerms[9] * f2 + kTerms[7];
   for (std::size_t power = 6; power > 0; power -= 2) {
     even = even * f2 + kTerms[power];
     odd = odd * f2 + kTerms[power - 1];
   }
-  const Doubles fraction = (even * f2 + odd * f) + kTerms[0];
-  return x > -900.0 ? from_bits(to_bits(fraction) + (to_bits(rounded) << 52)) : Doubles{};
+  const Real fraction = (even * f2 + odd * f) + kTerms[0];
+  return select(x > -900.0, from_bits(to_bits(fraction) + (to_bits(rounded) << 52)), Real{});
 }
 
 // Weights proportional to exp(-rate * cumulative loss).
@@ -51,10 +53,19 @@ class ExponentialRule {
     } else {
       least = add_to_scores([&](std::size_t k) { return row.residuals(k) * row.residuals(k); });
     }
-    return ordered_sum(weights.size(), [&, rate = binary_rate_](std::size_t k) {
-      scores_[k] -= least;
-      return weights[k] = weight_of(-rate * scores_[k]);
-    });
+    const auto exponent = [&, rate = binary_rate_](std::size_t k) {
+      row.prefetch(k);
+      return -rate * (scores_[k] -= least);
+    };
+    // Two vectors at a time, since one alone would wait on its own chain of operations.
+    std::size_t k = 0;
+    for (; k + 1 < weights.size(); k += 2) {
+      const WideDoubles pair = weight_of(pair_of(exponent(k), exponent(k + 1)));
+      weights[k] = pair.low;
+      weights[k + 1] = pair.high;
+    }
+    if (k < weights.size()) weights[k] = weight_of(exponent(k));
+    return ordered_sum(weights.size(), [&](std::size_t j) { return weights[j]; });
   }
 
   void save(const Mixture& mixture) const { scores_.copy_to(mixture.scores); }
@@ -93,6 +104,7 @@ class MlPolRule {
     }
     if (any(largest > unit_)) change_unit(max_lanes(largest));
     const double total = ordered_sum(weights.size(), [&, scale = 1.0 / unit_](std::size_t k) {
+      row.prefetch(k);
       const Doubles regret = latest_[k] * scale;
       regrets_[k] += regret;
       squares_[k] += regret * regret;
@@ -130,21 +142,21 @@ void play_by(const Sample& sample, const Mixture& mixture, double* path) {
   Updater rule(mixture, sample.models);
   PerModel weights(sample.models, mixture.weights);
   PerModel weight_sums(sample.models, mixture.weight_sums);
+  double normaliser = 1.0;
   for_each_part(sample, [&](const Sample part) {
     for (std::size_t i = 0; i < part.rows; ++i) {
+      for (std::size_t k = 0; k < weights.size(); ++k) {
+        weights[k] *= normaliser;
+        weight_sums[k] += weights[k];
+      }
       if (path != nullptr) {
         weights.copy_to(path);
         path += part.models;
       }
-      for (std::size_t k = 0; k < weights.size(); ++k) weight_sums[k] += weights[k];
-      const double normaliser = 1.0 / rule.update(row_of(part, i), weights);
-      const double* ahead = row_of(part, std::min(i + 2, part.rows - 1)).predictions;
-      for (std::size_t k = 0; k < weights.size(); ++k) {
-        __builtin_prefetch(ahead + k * kLanes);
-        weights[k] *= normaliser;
-      }
+      normaliser = 1.0 / rule.update(row_of(part, i), weights);
     }
   });
+  for (std::size_t k = 0; k < weights.size(); ++k) weights[k] *= normaliser;
   rule.save(mixture);
   weights.copy_to(mixture.weights);
   weight_sums.copy_to(mixture.weight_sums);

@@ -61,6 +61,13 @@ PACBANDIT_INLINE double ordered_sum(std::size_t vectors, Term term) {
   return sum.total();
 }
 
+// Asks for what a forward scan will soon need. The address may lie past the array, which is
+// harmless to a prefetch but undefined in pointer arithmetic.
+PACBANDIT_INLINE void prefetch_after(const double* position) {
+  constexpr std::uintptr_t kBytesAhead = 2048;
+  __builtin_prefetch(bit_cast<const void*>(bit_cast<std::uintptr_t>(position) + kBytesAhead));
+}
+
 // One example.
 struct Row {
   const double* predictions;
@@ -68,6 +75,8 @@ struct Row {
 
   PACBANDIT_INLINE Doubles at(std::size_t k) const { return load(predictions + k * kLanes); }
   PACBANDIT_INLINE Doubles residuals(std::size_t k) const { return at(k) - y; }
+  // Best called from a slow loop, whose arithmetic then hides the wait.
+  PACBANDIT_INLINE void prefetch(std::size_t k) const { prefetch_after(predictions + k * kLanes); }
 
   PACBANDIT_INLINE double mixed_residual(const PerModel& weights) const {
     return ordered_sum(weights.size(), [&](std::size_t k) { return weights[k] * residuals(k); });

@@ -32,25 +32,25 @@ class ColumnSums {
  public:
   explicit ColumnSums(std::size_t models) : totals_((models + kLanes - 1) / kLanes) {}
 
+  // Adds the rows first, first + step, ...
   template <std::size_t kRows>
-  PACBANDIT_INLINE void add_tile(const Sample& part, std::size_t first, std::size_t centre) {
+  PACBANDIT_INLINE void add_tile(const Sample& part, std::size_t first, std::size_t step,
+                                 std::size_t centre) {
     std::array<Term, kRows> terms;
     for (std::size_t i = 0; i < kRows; ++i) {
-      const Row row = row_of(part, first + i);
+      const Row row = row_of(part, first + i * step);
       terms[i] = {row.y, row.predictions[centre]};
     }
-    // A tile is read by columns, which hides from the CPU that later ones follow it.
-    const bool has_more = first + 6 * kRows < part.rows;
-    const double* ahead = row_of(part, has_more ? first + 3 * kRows : first).predictions;
     const double* column = row_of(part, first).predictions;
+    const std::size_t stride = step * part.models;
     Doubles low = low_;
     Doubles high = high_;
     for (auto& total : totals_) {
       std::array<Doubles, Term::kSums> sums;
       for (std::size_t s = 0; s < Term::kSums; ++s) sums[s] = total[s];
-      for (std::size_t i = 0; i < kRows; ++i, ahead += kLanes) {
-        __builtin_prefetch(ahead);
-        terms[i].add(load(column + i * part.models), sums, low, high);
+      for (std::size_t i = 0; i < kRows; ++i) {
+        prefetch_after(column + i * stride);
+        terms[i].add(load(column + i * stride), sums, low, high);
       }
       for (std::size_t s = 0; s < Term::kSums; ++s) total[s] = sums[s];
       column += kLanes;
@@ -73,10 +73,12 @@ Range add_sums(const Sample& sample, std::size_t centre,
                const std::array<double*, Term::kSums>& out) {
   ColumnSums<Term> sums(sample.models);
   for_each_part(sample, [&](const Sample part) {
-    std::size_t i = 0;
-    for (; i + kTileRows <= part.rows; i += kTileRows)
-      sums.template add_tile<kTileRows>(part, i, centre);
-    for (; i < part.rows; ++i) sums.template add_tile<1>(part, i, centre);
+    // A tile takes its rows far apart, since memory serves several streams faster than one.
+    const std::size_t step = part.rows / kTileRows;
+    for (std::size_t i = 0; i < step; ++i) sums.template add_tile<kTileRows>(part, i, step, centre);
+    for (std::size_t i = kTileRows * step; i < part.rows; ++i) {
+      sums.template add_tile<1>(part, i, 0, centre);
+    }
   });
   for (std::size_t s = 0; s < Term::kSums; ++s) {
     for (std::size_t j = 0; j < sample.models; ++j) out[s][j] += sums.total(s, j);
