@@ -7,6 +7,7 @@
 namespace pacbandit::bindings::regression_bindings {
 
 using regression::Matrix;
+using regression::SubsetFits;
 using regression::Subsets;
 
 // Calls body(first, count) over `size` items of about `cost` operations each, without the GIL,
@@ -185,18 +186,46 @@ Array<> solve_subsets(const Array<>& gram, const Array<>& moment,
   return out;
 }
 
+SubsetFits as_fits(const Array<>& features, const Array<std::int64_t>& chosen, const Array<>& coef,
+                   double low, double high) {
+  const Matrix values = as_matrix(features);
+  require(coef.size() == chosen.size(), "expected one coefficient per chosen feature");
+  return {values, as_subsets(chosen, values.rows), coef.data(), low, high};
+}
+
+// Calls body(first, some fits) as in_chunks does.
+template <class Body>
+void in_chunks_of_fits(const SubsetFits& fits, Body body) {
+  const std::size_t cost = fits.subsets.width * fits.features.columns;
+  in_chunks(fits.subsets.count, cost, [&](std::size_t first, std::size_t count) {
+    body(first, SubsetFits{fits.features, some_subsets(fits.subsets, first, count),
+                           fits.coef + first * fits.subsets.width, fits.low, fits.high});
+  });
+}
+
 Array<> clipped_predictions(const Array<>& features, const Array<std::int64_t>& chosen,
                             const Array<>& coef, double low, double high) {
-  const Matrix values = as_matrix(features);
-  const Subsets subsets = as_subsets(chosen, values.rows);
-  require(coef.size() == chosen.size(), "expected one coefficient per chosen feature");
-  Array<> out = new_matrix(subsets.count, values.columns);
+  const SubsetFits fits = as_fits(features, chosen, coef, low, high);
+  Array<> out = new_matrix(fits.subsets.count, fits.features.columns);
   double* predictions = out.mutable_data();
-  const std::size_t cost = subsets.width * values.columns;
-  in_chunks(subsets.count, cost, [&](std::size_t first, std::size_t count) {
-    regression::clipped_predictions(values, some_subsets(subsets, first, count),
-                                    coef.data() + first * subsets.width, low, high,
-                                    predictions + first * values.columns);
+  in_chunks_of_fits(fits, [&](std::size_t first, const SubsetFits& some) {
+    regression::clipped_predictions(some, predictions + first * some.features.columns);
+  });
+  return out;
+}
+
+Array<> subset_rays(const Array<>& features, const Array<std::int64_t>& chosen, const Array<>& coef,
+                    double low, double high, const Array<>& centre, const Array<>& y) {
+  const SubsetFits fits = as_fits(features, chosen, coef, low, high);
+  require(size_of(centre) == fits.features.columns && size_of(y) == fits.features.columns,
+          "expected a centre and a response per point");
+  Array<> out = new_matrix(2, fits.subsets.count);
+  double* distances = out.mutable_data();
+  double* alignments = distances + fits.subsets.count;
+  std::fill_n(distances, out.size(), 0.0);
+  in_chunks_of_fits(fits, [&](std::size_t first, const SubsetFits& some) {
+    regression::add_subset_rays(some, centre.data(), y.data(), distances + first,
+                                alignments + first);
   });
   return out;
 }
@@ -219,6 +248,7 @@ void bind_regression(py::module_ module) {
   module.def("log_products", regression_bindings::log_products);
   module.def("solve_subsets", regression_bindings::solve_subsets);
   module.def("clipped_predictions", regression_bindings::clipped_predictions);
+  module.def("subset_rays", regression_bindings::subset_rays);
 }
 
 }  // namespace pacbandit::bindings

@@ -23,6 +23,15 @@ struct Subsets {
   std::size_t width;
 };
 
+// A linear function on each subset, clipped to [low, high].
+struct SubsetFits {
+  Matrix features;  // One row per feature, one column per point.
+  Subsets subsets;
+  const double* coef;  // In the shape of the subsets.
+  double low;
+  double high;
+};
+
 // The density exp(-|A u - b|^2) on a box, cut by the unit ball in its first coordinates.
 struct TruncatedGaussian {
   Matrix directions;  // The lines along which a sweep moves, one per row.
@@ -69,8 +78,10 @@ PACBANDIT_KERNEL(add_log_products, void(Matrix losses, Matrix others, double* ou
 
 // Least squares on each subset. A feature that depends on the earlier ones gets 0.
 PACBANDIT_KERNEL(solve_subsets, void(Matrix gram, const double* moment, Subsets, double* coef))
-// One row of predictions per subset; `features` has one row per feature.
-PACBANDIT_KERNEL(clipped_predictions, void(Matrix features, Subsets, const double* coef, double low,
-                                           double high, double* out))
+// One row of predictions per fit.
+PACBANDIT_KERNEL(clipped_predictions, void(const SubsetFits&, double* out))
+// For each fit g, adds the sums over the points of (g - centre)^2 and (g - centre)(y - centre).
+PACBANDIT_KERNEL(add_subset_rays, void(const SubsetFits&, const double* centre, const double* y,
+                                       double* distances, double* alignments))
 
 }  // namespace pacbandit::regression

@@ -29,7 +29,7 @@ Band magnitudes_between(const double* values, std::size_t size, double low, doub
       const double magnitude = abs(values[i]);
       const auto is_below = static_cast<std::size_t>(magnitude < low);
       kept[count] = magnitude;
-      count += static_cast<std::size_t>(!(magnitude > high)) - is_below;
+      count += static_cast<std::size_t>(!(magnitude > high)) & (1 - is_below);
       below += is_below;
     }
     band.inside.insert(band.inside.end(), kept.data(), kept.data() + count);

@@ -37,6 +37,35 @@ void substitute(const double* factor, std::size_t width, double* x) {
   }
 }
 
+// One fit's clipped predictions at the points first, ..., first + count - 1.
+PACBANDIT_NOINLINE void predict(const SubsetFits& fits, std::size_t s, std::size_t first,
+                                std::size_t count, double* out) {
+  const std::size_t width = fits.subsets.width;
+  const std::int64_t* chosen = fits.subsets.features + s * width;
+  const double* coef = fits.coef + s * width;
+  const Matrix features = fits.features;
+  const auto predict_blocks = [&, low = fits.low, high = fits.high](std::size_t i, auto sums) {
+    using Real = typename decltype(sums)::value_type;
+    for (std::size_t j = 0; j < width; ++j) {
+      const double* values = row(features, static_cast<std::size_t>(chosen[j])) + first + i;
+      for (std::size_t k = 0; k < sums.size(); ++k) {
+        sums[k] += coef[j] * load<Real>(values + k * kWidth<Real>);
+      }
+    }
+    for (std::size_t k = 0; k < sums.size(); ++k) {
+      store(out + i + k * kWidth<Real>,
+            min(max(sums[k], broadcast<Real>(low)), broadcast<Real>(high)));
+    }
+  };
+  // Several vectors share the work of finding each feature.
+  constexpr std::size_t kTogether = 4;
+  std::size_t i = 0;
+  for (; i + kTogether * kLanes <= count; i += kTogether * kLanes) {
+    predict_blocks(i, std::array<Doubles, kTogether>{});
+  }
+  for (; i < count; ++i) predict_blocks(i, std::array<double, 1>{});
+}
+
 }  // namespace
 
 void solve_subsets(Matrix gram, const double* moment, Subsets subsets, double* coef) {
@@ -50,19 +79,28 @@ void solve_subsets(Matrix gram, const double* moment, Subsets subsets, double* c
   }
 }
 
-void clipped_predictions(Matrix features, Subsets subsets, const double* coef, double low,
-                         double high, double* out) {
-  for (std::size_t s = 0; s < subsets.count; ++s) {
-    const std::int64_t* chosen = subsets.features + s * subsets.width;
-    const double* weights = coef + s * subsets.width;
-    double* predictions = out + s * features.columns;
-    std::memset(predictions, 0, features.columns * sizeof(double));
-    for (std::size_t j = 0; j < subsets.width; ++j) {
-      const double* feature = row(features, static_cast<std::size_t>(chosen[j]));
-      add_multiple(weights[j], feature, features.columns, predictions);
+void clipped_predictions(const SubsetFits& fits, double* out) {
+  const std::size_t size = fits.features.columns;
+  for (std::size_t s = 0; s < fits.subsets.count; ++s) predict(fits, s, 0, size, out + s * size);
+}
+
+void add_subset_rays(const SubsetFits& fits, const double* centre, const double* y,
+                     double* distances, double* alignments) {
+  alignas(Doubles) std::array<double, kTile> ray{};
+  alignas(Doubles) std::array<double, kTile> miss{};
+  // All the fits visit a tile of points while its features are in the cache.
+  for (std::size_t first = 0; first < fits.features.columns; first += kTile) {
+    const std::size_t count = min(kTile, fits.features.columns - first);
+    for (std::size_t i = 0; i < count; ++i) miss[i] = y[first + i] - centre[first + i];
+    for (std::size_t s = 0; s < fits.subsets.count; ++s) {
+      predict(fits, s, first, count, ray.data());
+      distances[s] += sum_blocks(count, [&](std::size_t i, auto zero) {
+        const auto step = load_like(zero, &ray[i]) - load_like(zero, centre + first + i);
+        store(&ray[i], step);
+        return step * step;
+      });
+      alignments[s] += dot(ray.data(), miss.data(), count);
     }
-    transform(predictions, features.columns, predictions,
-              [=](Doubles x) { return min(max(x, broadcast(low)), broadcast(high)); });
   }
 }
 

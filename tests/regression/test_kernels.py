@@ -97,6 +97,7 @@ def test_subsets_with_dependent_features(n):
         lambda a, m: core.log_products(m, m[1:]),
         lambda a, m: core.solve_subsets(m, a, [[3]]),
         lambda a, m: core.clipped_predictions(m, [[-1]], a[:1], 0, 1),
+        lambda a, m: core.subset_rays(m, [[0]], a[:1], 0, 1, a[1:], a),
     ],
 )
 def test_bindings_check_sizes(call):

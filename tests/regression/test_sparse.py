@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from pacbandit import regression as rg
 from pacbandit.reference import regression as twin
-from pacbandit.regression import _first_stage, _sparse
+from pacbandit.regression import _first_stage
 
 
 def sparse_sample(n, d, noise=1.0, seed=0):
@@ -20,7 +20,6 @@ def sparse_sample(n, d, noise=1.0, seed=0):
 @pytest.mark.parametrize("in_batches", [False, True])
 def test_matches_its_twin(groups, adaptive, in_batches, monkeypatch):
     if in_batches:
-        monkeypatch.setattr(_sparse, "_PREDICTIONS_AT_ONCE", 1)
         monkeypatch.setattr(_first_stage, "_LARGEST_GRAM", 1)
         monkeypatch.setattr(_first_stage, "_FEATURES_PER_BATCH", 20)
     for seed in range(3):

@@ -26,3 +26,13 @@ def solve_subsets(gram: Floats, moment: Floats, subsets: Integers, /) -> Floats:
 def clipped_predictions(
     features: Floats, subsets: Integers, coef: Floats, low: float, high: float, /
 ) -> Floats: ...
+def subset_rays(
+    features: Floats,
+    subsets: Integers,
+    coef: Floats,
+    low: float,
+    high: float,
+    centre: Floats,
+    y: Floats,
+    /,
+) -> Floats: ...

@@ -140,6 +140,24 @@ class Rays(NamedTuple):
     distances: Floats  # (g - c)²
     alignments: Floats  # (g - c)(y - c)
 
+    def star_weights(self, centre: int) -> Floats:
+        """The weights of least risk on all these segments."""
+        # A share s of a model lowers the risk by 2·s·alignment - s²·distance. No model beats the
+        # centre, so the best share is at most a half.
+        shares = np.zeros(len(self.distances))
+        useful = self.alignments > 0
+        np.divide(
+            self.alignments,
+            np.maximum(self.distances, 2 * self.alignments),
+            out=shares,
+            where=useful,
+        )
+        partner = (shares * (2 * self.alignments - shares * self.distances)).argmax()
+        weights = np.zeros(len(shares))
+        weights[centre] = 1 - shares[partner]
+        weights[partner] += shares[partner]
+        return weights
+
 
 class Data:
     """Predictions (n, d) and targets (n,), left in the type and layout they came in.

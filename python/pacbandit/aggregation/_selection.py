@@ -71,14 +71,7 @@ def star(predictions: ArrayLike, y: ArrayLike, *, bound: Bound = None) -> Linear
     """
     data = Data(predictions, y, bound)
     summary, rays = data.summarise_rays()
-    # A share s of a model lowers the risk by 2·s·alignment - s²·distance. No model beats the
-    # centre, so the best share is at most a half.
-    shares = np.zeros(data.d)
-    np.divide(rays.alignments, rays.distances, out=shares, where=rays.distances > 0)
-    shares = shares.clip(0, 0.5)
-    partner = (shares * (2 * rays.alignments - shares * rays.distances)).argmax()
-    weights = summary.best_weights * (1 - shares[partner])
-    weights[partner] += shares[partner]
+    weights = rays.star_weights(summary.best)
     guarantee = star_bound(data.n, data.d, half_width(data.limits)) if data.limits else None
     return linear_aggregate("star", data, summary, weights, excess_risk_bound=guarantee)
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from pacbandit._records import Record
 from pacbandit._validation import Floats, as_floats, as_number
+from pacbandit.aggregation import simplex_least_squares
 
 EPSILON = float(np.finfo(np.float64).eps)
 
@@ -154,8 +155,6 @@ class Simplex(Domain):
         return bool(coef.min() >= 0 and coef.sum() == 1)
 
     def _least_squares(self, matrix: Floats, target: Floats) -> Floats:
-        from pacbandit.aggregation import simplex_least_squares
-
         if not matrix.any():
             return np.full(matrix.shape[1], 1 / matrix.shape[1])
         size = max(np.abs(matrix).max(), np.abs(target).max())

@@ -19,6 +19,8 @@ from pacbandit._validation import (
     as_seed_sequence,
     check_range,
 )
+from pacbandit.aggregation import star
+from pacbandit.aggregation._data import Rays
 from pacbandit.regression._checks import as_positive_or_none, as_rows, as_sample
 from pacbandit.regression._design import power_of_two_below
 from pacbandit.regression._first_stage import least_squares_on_subsets, sample_on_subsets
@@ -28,7 +30,6 @@ from pacbandit.regression._prior import LEAST_SPREAD
 from pacbandit.regression._subsets import as_groups, check_count, enumerate_subsets
 
 _MOST_SUBSETS = {"least-squares": 1_000_000, "gibbs": 5000, "truncated-gibbs": 500}
-_PREDICTIONS_AT_ONCE = 2**17
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,6 +89,10 @@ class _Part(NamedTuple):
 
     def predictions(self, subsets: Integers, coef: Floats) -> Floats:
         return core.clipped_predictions(self.features, subsets, coef, self.low, self.high)
+
+    def rays(self, subsets: Integers, coef: Floats, centre: Floats) -> Rays:
+        sums = core.subset_rays(self.features, subsets, coef, self.low, self.high, centre, self.y)
+        return Rays(*sums / len(self.y))
 
 
 class _Mixture(NamedTuple):
@@ -265,49 +270,20 @@ def _limits(y: Floats, bound: float | None, fit_intercept: bool) -> tuple[float,
     return low - margin, high + margin
 
 
-def _star_weights(predictions: Floats, y: Floats) -> Floats:
-    """The star's weights on functions given one per row."""
-    from pacbandit.aggregation import star
-
-    return np.asarray(star(predictions.T, y).weights)
-
-
 def _star_of_subsets(part: _Part, subsets: Integers, coef: Floats) -> _Mixture:
-    """The empirical star over all the fits, without holding all their predictions.
-
-    The star is the best segment from the best fit. So each batch meets the best fit and names its
-    partner, and a last star among those partners is the star over all.
-    """
-    size = max(_PREDICTIONS_AT_ONCE // len(part.y), 16)
-
-    def predictions(rows: NDArray[np.intp]) -> Floats:
-        return part.predictions(subsets[rows], coef[rows])
-
-    def batches(rows: NDArray[np.intp]) -> list[NDArray[np.intp]]:
-        return [rows[first : first + size] for first in range(0, len(rows), size)]
-
-    def losses(rows: NDArray[np.intp]) -> Floats:
-        errors = predictions(rows)
-        errors -= part.y
-        return np.asarray(np.einsum("ji,ji->j", errors, errors))
-
-    def members(rows: NDArray[np.intp]) -> tuple[NDArray[np.intp], Floats]:
-        entrants = np.append(best, rows[rows != best])
-        weights = _star_weights(predictions(entrants), part.y)
-        return entrants[weights > 0], weights[weights > 0]
-
-    rows = np.arange(len(subsets))
-    best = np.concatenate([losses(batch) for batch in batches(rows)]).argmin()
-    while len(rows) > size:
-        rows = np.unique(np.concatenate([members(batch)[0] for batch in batches(rows)]))
-    rows, weights = members(rows)
-    return _Mixture(subsets[rows], coef[rows], weights)
+    """The empirical star over all the fits, without holding their predictions."""
+    losses = part.rays(subsets, coef, part.y).distances
+    best = int(losses.argmin())
+    centre = part.predictions(subsets[[best]], coef[[best]])[0]
+    weights = part.rays(subsets, coef, centre).star_weights(best)
+    used = weights > 0
+    return _Mixture(subsets[used], coef[used], weights[used])
 
 
 def _star_of_mixtures(part: _Part, mixtures: list[_Mixture]) -> list[_Mixture]:
     """The mixtures that the star keeps, each with its weights scaled by its share."""
     predictions = [each.weights @ part.predictions(each.subsets, each.coef) for each in mixtures]
-    shares = _star_weights(np.array(predictions), part.y)
+    shares = star(np.transpose(predictions), part.y).weights
     return [
         mixture._replace(weights=share * mixture.weights)
         for share, mixture in zip(shares, mixtures, strict=True)
