@@ -136,6 +136,25 @@ def test_bad_calls(estimate, sample):
         estimate(*sample).predict([[1, 2]])
 
 
+def test_a_frame_must_keep_its_columns(estimate, sample):
+    X, y = sample
+    frame = pd.DataFrame(X, columns=["a", "b", "c"])
+    fit = pickle.loads(pickle.dumps(estimate(frame, y)))
+    assert fit.names == ("a", "b", "c")
+    assert np.array_equal(fit.predict(frame), fit.predict(X))
+    with pytest.raises(ValueError, match="column 1 of X must be 'b', got 'c'"):
+        fit.predict(frame[["a", "c", "b"]])
+
+
+def test_other_paths_keep_the_columns_too(sample):
+    frame, y = pd.DataFrame(sample[0], columns=["a", "b", "c"]), sample[1]
+    assert rg.ridge(frame[:2], y[:2], penalty=1).names == ("a", "b", "c")
+    fit = rg.minmax(frame, y)
+    assert fit.best_reply(frame, y, n_starts=0).names == fit.names
+    with pytest.raises(ValueError, match="column 0 of X must be 'a', got 'c'"):
+        fit.best_reply(frame[["c", "b", "a"]], y)
+
+
 def test_fits_are_frozen_and_survive_pickling(estimate, sample):
     fit = estimate(*sample)
     copy = pickle.loads(pickle.dumps(fit))

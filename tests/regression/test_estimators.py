@@ -46,6 +46,7 @@ def test_frames_and_failed_fits(estimator):
     before = estimator.predict(frame)
     with pytest.raises(ValueError, match="feature names"):
         estimator.predict(frame[["b", "a"]])
+    assert estimator.result_.names == ("a", "b")
     with pytest.raises(ValueError, match="y has masked cells"):
         estimator.fit(frame, np.ma.masked_less(y, 0))
     with pytest.raises(TypeError, match="fit_intercept"):

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pacbandit._display import axes_or_new, format_table, plain_text
+from pacbandit._frames import Names
 from pacbandit._records import CheckedPickle
 from pacbandit._rounding import format_bound
 from pacbandit._validation import Floats, as_delta, read_only
 from pacbandit.aggregation._data import (
     Data,
     Interval,
-    Names,
     Summary,
     as_new_predictions,
     float_rows,

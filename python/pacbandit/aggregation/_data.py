@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pacbandit._core import aggregation as core
+from pacbandit._frames import Names, check_columns, column_names
 from pacbandit._validation import Floats, as_interval, as_number, as_numeric, check_range
 
 Interval: TypeAlias = tuple[float, float]
 Bound: TypeAlias = float | Interval | None
-Names: TypeAlias = tuple[str, ...] | None
 
 # Between these sizes, sums of squares neither overflow nor vanish.
 LARGEST_VALUE = 1e100
@@ -68,12 +68,6 @@ def check_values(name: str, values: NDArray[Any], limits: Interval | None) -> No
         raise ValueError(f"{error}: beyond {reason}") from None
 
 
-def column_names(predictions: object) -> Names:
-    """The column labels of a data frame."""
-    columns = getattr(predictions, "columns", None)
-    return None if columns is None else tuple(map(str, columns))
-
-
 def _row_names(row: object, names: Names) -> Names:
     """The labels of a pandas row, if they are the models' names in some order."""
     index = getattr(row, "index", None)
@@ -92,10 +86,7 @@ def as_new_predictions(
         raise ValueError(
             f"predictions must have shape ({n_models},) or (m, {n_models}), got {array.shape}"
         )
-    given = column_names(predictions) or _row_names(predictions, names)
-    if names and given and given != names:
-        j = next(j for j in range(n_models) if given[j] != names[j])
-        raise ValueError(f"column {j} of predictions must be {names[j]!r}, got {given[j]!r}")
+    check_columns("predictions", column_names(predictions) or _row_names(predictions, names), names)
     check_values("predictions", array, limits)
     return array
 

@@ -9,17 +9,16 @@ from numpy.typing import ArrayLike
 
 from pacbandit._core import aggregation as core
 from pacbandit._display import axes_or_new, plain_text
+from pacbandit._frames import Names, column_names
 from pacbandit._records import CheckedPickle
 from pacbandit._validation import Floats, Integers, as_choice, as_count, as_floats, read_only
 from pacbandit.aggregation._aggregate import heaviest, model_name, weights_table
 from pacbandit.aggregation._data import (
     Bound,
     Interval,
-    Names,
     as_limits,
     as_new_predictions,
     check_values,
-    column_names,
     float_rows,
     half_width,
     row_slices,

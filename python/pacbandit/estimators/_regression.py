@@ -1,6 +1,7 @@
 """scikit-learn regressors over `pacbandit.regression`."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +9,7 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, check_X_y, validate_data
 
 from pacbandit import regression
+from pacbandit._frames import column_names
 from pacbandit._validation import Floats, as_flag
 from pacbandit.estimators._arguments import RandomSource, as_seed, refuse_masked
 from pacbandit.regression._domains import Domain
@@ -24,7 +26,7 @@ class _LinearRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         """Fit to ``X`` (n, d) and ``y`` (n,), and return the estimator."""
         refuse_masked(X=X, y=y)
         features, responses = check_X_y(X, y, dtype=np.float64, y_numeric=True, estimator=self)
-        result = self._solve(features, responses)
+        result = replace(self._solve(features, responses), names=column_names(X))
         # Only now, so that a fit that fails leaves the earlier one whole.
         validate_data(self, X, skip_check_array=True)
         self.result_, self.coef_, self.intercept_ = result, result.coef.copy(), result.intercept

@@ -24,6 +24,8 @@ class BestReply(LinearFit):
     intercept : float
     value : float
         D(ĝ, g′) ≥ 0. It estimates the maximum over g′ from below, and certifies nothing.
+    names : tuple of str or None
+        The columns' names, if X was a data frame.
 
     Examples
     --------
@@ -53,7 +55,7 @@ def search_best_reply(
     starts += [design.nearest(ours + radius * rng.standard_normal(len(ours))) for radius in radii]
     summits = (_climb(design, losses, start, alpha) for start in starts)
     value, reply = max(summits, key=lambda summit: summit[0])
-    return BestReply(reply.coef, float(design.intercept(reply)), value)
+    return BestReply(reply.coef, float(design.intercept(reply)), value, names=fit.names)
 
 
 def _climb(design: Design, ours: Losses, reply: Solution, alpha: float) -> tuple[float, Solution]:

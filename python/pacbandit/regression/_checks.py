@@ -2,25 +2,27 @@
 
 from numpy.typing import ArrayLike
 
+from pacbandit._frames import Names, check_columns, column_names
 from pacbandit._validation import Floats, as_floats, as_number
 
 
-def as_sample(X: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
-    """A design (n, d) and its responses (n,), with n and d at least 1."""
+def as_sample(X: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats, Names]:
+    """A design (n, d), its responses (n,) and any column names, with n and d at least 1."""
     features = as_floats("X", X, ndim=2)
     responses = as_floats("y", y, ndim=1)
     if len(features) != len(responses):
         raise ValueError(f"X has {len(features)} rows but y has {len(responses)} values")
     if features.size == 0:
         raise ValueError(f"X must have a row and a column, got shape {features.shape}")
-    return features, responses
+    return features, responses, column_names(X)
 
 
-def as_rows(X: ArrayLike, n_columns: int) -> Floats:
+def as_rows(X: ArrayLike, n_columns: int, names: Names) -> Floats:
     """Points (m, d) at which to evaluate a fit."""
     features = as_floats("X", X, ndim=2)
     if features.shape[1] != n_columns:
         raise ValueError(f"X has {features.shape[1]} columns but the fit has {n_columns}")
+    check_columns("X", column_names(X), names)
     return features
 
 

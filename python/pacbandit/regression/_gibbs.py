@@ -1,6 +1,7 @@
 """The Gibbs estimator."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -67,14 +68,14 @@ def gibbs_regression(
     >>> gibbs_regression(X, y, domain=Box(-5, 5), seed=0).coef.round().tolist()
     [5.0, 5.0]
     """
-    X, y = as_sample(X, y)
+    X, y, names = as_sample(X, y)
     temperature = as_positive_or_none("inverse_temperature", inverse_temperature)
     n_samples = as_count("n_samples", n_samples, at_least=10, at_most=10**6)
     design, prior = design_and_prior(X, y, fit_intercept, domain, intercept_bounds)
     rng = np.random.default_rng(as_seed_sequence(seed))
     fit = fit_gibbs(y, design, prior, temperature, n_samples, rng)
     warn_if_poor(fit.effective_sample_size)
-    return fit
+    return replace(fit, names=names)
 
 
 def fit_gibbs(

@@ -41,6 +41,8 @@ class GibbsFit(LinearFit):
         The λ used.
     bound : float or None
         The truncated estimator's bound on the excess risk, where its theorem applies.
+    names : tuple of str or None
+        The columns' names, if X was a data frame.
 
     Examples
     --------

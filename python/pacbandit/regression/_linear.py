@@ -1,10 +1,11 @@
 """What every fitted linear function offers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pacbandit._frames import Names
 from pacbandit._records import Record
 from pacbandit._validation import Floats
 from pacbandit.regression._checks import as_rows
@@ -16,10 +17,17 @@ class LinearFit(Record):
 
     coef: Floats
     intercept: float
+    names: Names = field(default=None, kw_only=True)
 
     def predict(self, X: ArrayLike) -> Floats:
-        """The function's values (m,) at the rows of ``X`` (m, d)."""
-        return as_rows(X, len(self.coef)) @ self.coef + self.intercept
+        """The function's values (m,) at the rows of ``X`` (m, d).
+
+        If the fit was made on a data frame, another must have the same columns in the same order.
+        """
+        return self._evaluate(as_rows(X, len(self.coef), self.names))
+
+    def _evaluate(self, X: Floats) -> Floats:
+        return X @ self.coef + self.intercept
 
     def _summary(self) -> dict[str, object]:
         """What the ``repr`` shows after the coefficients."""

@@ -51,6 +51,8 @@ class MinMaxFit(LinearFit):
         The largest D of the fit against the rivals that the solver tried; 0 if there was none.
     solver, ridge, domain, fit_intercept
         As given.
+    names : tuple of str or None
+        The columns' names, if X was a data frame.
 
     Examples
     --------
@@ -109,8 +111,7 @@ class MinMaxFit(LinearFit):
         -------
         BestReply
         """
-        X, y = as_sample(X, y)
-        as_rows(X, len(self.coef))
+        X, y, _ = as_sample(as_rows(X, len(self.coef), self.names), y)
         n_starts = as_count("n_starts", n_starts, at_least=0, at_most=10_000)
         if self.truncation == math.inf:
             raise ValueError("the fit is perfect, so it has no truncation; give minmax one")
@@ -205,7 +206,7 @@ def minmax(
     >>> minmax(X, y).coef.round().tolist()
     [10.0, 10.0]
     """
-    X, y = as_sample(X, y)
+    X, y, names = as_sample(X, y)
     model = Model(
         as_flag("fit_intercept", fit_intercept),
         as_number("ridge", ridge, at_least=0),
@@ -227,4 +228,5 @@ def minmax(
         ridge=model.penalty,
         domain=model.domain,
         fit_intercept=model.fit_intercept,
+        names=names,
     )

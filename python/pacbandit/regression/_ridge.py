@@ -1,6 +1,6 @@
 """Ridge regression and least squares."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,8 @@ class RidgeFit(LinearFit):
     effective_dimension : float
         Σ ν/(ν + λ) over the positive eigenvalues ν of XᵀX/n: the rank when λ = 0. With an
         intercept, X is centred first and the intercept adds 1. The domain plays no part.
+    names : tuple of str or None
+        The columns' names, if X was a data frame.
 
     Examples
     --------
@@ -69,7 +71,7 @@ def ridge(
     >>> ridge([[0], [1], [2]], [1, 3, 5]).predict([[10]]).round(6).tolist()
     [21.0]
     """
-    X, y = as_sample(X, y)
+    X, y, names = as_sample(X, y)
     model = Model(
         as_flag("fit_intercept", fit_intercept),
         as_number("penalty", penalty, at_least=0),
@@ -79,8 +81,8 @@ def ridge(
         # The solution lies in the span of the rows, which spares a d × d factorisation.
         rotation, rotated = np.linalg.qr(X.T)
         fit = _solve(rotated.T, y, model)
-        return RidgeFit(rotation @ fit.coef, fit.intercept, fit.effective_dimension)
-    return _solve(X, y, model)
+        return replace(fit, coef=rotation @ fit.coef, names=names)
+    return replace(_solve(X, y, model), names=names)
 
 
 def _solve(X: Floats, y: Floats, model: Model) -> RidgeFit:

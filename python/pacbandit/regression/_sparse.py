@@ -21,7 +21,7 @@ from pacbandit._validation import (
 )
 from pacbandit.aggregation import star
 from pacbandit.aggregation._data import Rays
-from pacbandit.regression._checks import as_positive_or_none, as_rows, as_sample
+from pacbandit.regression._checks import as_positive_or_none, as_sample
 from pacbandit.regression._design import power_of_two_below
 from pacbandit.regression._first_stage import least_squares_on_subsets, sample_on_subsets
 from pacbandit.regression._gibbs_fit import warn_if_poor
@@ -50,6 +50,8 @@ class SparseStarFit(LinearFit):
         The number of subsets fitted.
     effective_sample_size : float or None
         The least among the fits of a sampled first stage.
+    names : tuple of str or None
+        The columns' names, if X was a data frame.
 
     Examples
     --------
@@ -70,9 +72,8 @@ class SparseStarFit(LinearFit):
         """The columns that the fit uses."""
         return np.flatnonzero(self.member_coefs.any(axis=0))
 
-    def predict(self, X: ArrayLike) -> Floats:
-        """The fit's values (m,) at the rows of ``X`` (m, d)."""
-        members = as_rows(X, len(self.coef)) @ self.member_coefs.T + self.member_intercepts
+    def _evaluate(self, X: Floats) -> Floats:
+        members = X @ self.member_coefs.T + self.member_intercepts
         return np.clip(members, *self.limits) @ self.member_weights
 
     def _summary(self) -> dict[str, object]:
@@ -200,7 +201,7 @@ def sparse_star(
     >>> sparse_star(X, y, sparsity=2).coef[[4, 17]].round(1).tolist()
     [3.0, -2.0]
     """
-    X, y = as_sample(X, y)
+    X, y, names = as_sample(X, y)
     fit_intercept = as_flag("fit_intercept", fit_intercept)
     adaptive, shuffle = as_flag("adaptive", adaptive), as_flag("shuffle", shuffle)
     table = as_groups(groups, X.shape[1])
@@ -256,6 +257,7 @@ def sparse_star(
         limits,
         n_subsets,
         None if first_stage == "least-squares" else effective_size,
+        names=names,
     )
 
 

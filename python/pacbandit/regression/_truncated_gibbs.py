@@ -1,6 +1,7 @@
 """The truncated PAC-Bayes estimator, and its bound."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -92,7 +93,7 @@ def truncated_gibbs_regression(
     >>> round(fit.bound, 1)
     130.8
     """
-    X, y = as_sample(X, y)
+    X, y, names = as_sample(X, y)
     sigma, diameter = as_positive_or_none("sigma", sigma), as_positive_or_none("diameter", diameter)
     temperature = as_positive_or_none("inverse_temperature", inverse_temperature)
     average, delta = as_flag("average", average), as_delta(delta)
@@ -119,7 +120,7 @@ def truncated_gibbs_regression(
         bound=bound,
     )
     warn_if_poor(fit.effective_sample_size)
-    return fit
+    return replace(fit, names=names)
 
 
 def truncated_gibbs_bound(
