@@ -129,12 +129,12 @@ def test_the_bound_appears_only_where_the_theorem_applies():
         return rg.truncated_gibbs_regression(X, y, n_samples=200, seed=0, **stated | changes)
 
     exact = 17 * 24**2 * (3 + math.log(20)) / 60
-    assert exact < fit(delta=0.1).bound < exact * (1 + 1e-13)
+    assert exact < fit(delta=0.1).excess_risk_bound < exact * (1 + 1e-13)
     assert fit().inverse_temperature == pytest.approx(0.32 / 24**2)
     for name in ("sigma", "diameter", "intercept_bounds"):
-        assert fit(**{name: None}).bound is None
-    assert fit(inverse_temperature=1e-3).bound is None
-    assert fit(average=True).bound is None
+        assert fit(**{name: None}).excess_risk_bound is None
+    assert fit(inverse_temperature=1e-3).excess_risk_bound is None
+    assert fit(average=True).excess_risk_bound is None
     with pytest.raises(
         ValueError, match="diameter is 9, but two functions of the domain differ by 10"
     ):

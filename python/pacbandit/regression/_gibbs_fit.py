@@ -39,7 +39,7 @@ class GibbsFit(LinearFit):
         How many independent draws the sample is worth.
     inverse_temperature : float
         The λ used.
-    bound : float or None
+    excess_risk_bound : float or None
         The truncated estimator's bound on the excess risk, where its theorem applies.
     names : tuple of str or None
         The columns' names, if X was a data frame.
@@ -56,14 +56,16 @@ class GibbsFit(LinearFit):
     sample_weights: Floats
     effective_sample_size: float
     inverse_temperature: float
-    bound: float | None
+    excess_risk_bound: float | None
 
     def _summary(self) -> dict[str, object]:
         summary: dict[str, object] = {
             "inverse_temperature": self.inverse_temperature,
             "effective_sample_size": round(self.effective_sample_size),
         }
-        return summary if self.bound is None else {**summary, "bound": format_bound(self.bound)}
+        if self.excess_risk_bound is not None:
+            summary["excess_risk_bound"] = format_bound(self.excess_risk_bound)
+        return summary
 
 
 def warn_if_poor(effective_size: float) -> None:

@@ -48,9 +48,9 @@ def truncated_gibbs_regression(
     W is λ times the difference between the losses of f and f′ at a point. It is sampled by nested
     importance sampling, in time n · n_samples².
 
-    The result has a ``bound`` when ``domain``, ``sigma``, ``diameter`` and, with an intercept,
-    ``intercept_bounds`` are given, and ``inverse_temperature`` and ``average`` are not. See
-    `truncated_gibbs_bound`. It is a statement about an exact draw, which this one approximates.
+    The result has an ``excess_risk_bound`` when ``domain``, ``sigma``, ``diameter`` and, with an
+    intercept, ``intercept_bounds`` are given, and ``inverse_temperature`` and ``average`` are not.
+    See `truncated_gibbs_bound`. It is about an exact draw, which this one approximates.
 
     Parameters
     ----------
@@ -90,7 +90,7 @@ def truncated_gibbs_regression(
     >>> fit = truncated_gibbs_regression(
     ...     X, y, fit_intercept=False, domain=Box(-4, 4), sigma=7, diameter=12, seed=0
     ... )
-    >>> round(fit.bound, 1)
+    >>> round(fit.excess_risk_bound, 1)
     130.8
     """
     X, y, names = as_sample(X, y)
