@@ -1,4 +1,5 @@
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -135,3 +136,21 @@ def test_the_plot_names_the_models(sample):
     assert labels[0] == "2 more"
     assert [label[:4] for label in labels[1:]] == [r" _\$"] * 10
     assert "30 examples" in repr(mixture)
+
+
+def test_threads_that_share_a_mixture_lose_no_update(sample):
+    predictions, y = sample(300, 40)
+    shared, alone = OnlineMixture(40), OnlineMixture(40)
+
+    def learn(mixture):
+        for _ in range(20):
+            mixture.update(predictions, y)
+            counts, weights = mixture.history
+            assert len(counts) == len(weights)
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(learn, [shared, shared]))
+    learn(alone)
+    learn(alone)
+    assert shared.n_samples == 12_000
+    assert pickle.dumps(shared) == pickle.dumps(alone)

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 
 from pacbandit._core import aggregation as core
 from pacbandit._display import axes_or_new, plain_text
-from pacbandit._frames import Names, column_names
-from pacbandit._records import CheckedPickle
+from pacbandit._frames import Names, check_columns, column_names
 from pacbandit._validation import Floats, Integers, as_choice, as_count, as_floats, read_only
 from pacbandit.aggregation._aggregate import heaviest, model_name, weights_table
 from pacbandit.aggregation._data import (
@@ -38,6 +37,7 @@ from pacbandit.aggregation._theory import (
     is_safe,
     mixture_regret,
 )
+from pacbandit.confidence._state import Accumulator
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -76,10 +76,11 @@ def _choose_rate(
     return best_gradient_rate(horizon, d, half_width(limits))
 
 
-class OnlineMixture(CheckedPickle):
+class OnlineMixture(Accumulator):
     """A mixture that learns as examples arrive: `predict`, then `update`.
 
     Its memory does not grow with the number of examples, and it can be pickled at any time.
+    Threads may share it: their updates take turns.
 
     Parameters
     ----------
@@ -120,6 +121,7 @@ class OnlineMixture(CheckedPickle):
         horizon: int | None = None,
         names: Sequence[str] | None = None,
     ) -> None:
+        super().__init__()
         self._d = as_count("n_models", n_models, at_most=_MOST_MODELS)
         self._method = str(as_choice("method", method, RULES))
         self._limits = as_limits(bound)
@@ -152,7 +154,8 @@ class OnlineMixture(CheckedPickle):
     @property
     def regret(self) -> float:
         """The sum of the mixture's squared errors, less that of the best model in hindsight."""
-        return self._loss - float(self._model_losses.min())
+        with self._lock:
+            return self._loss - float(self._model_losses.min())
 
     @property
     def regret_bound(self) -> float | None:
@@ -175,8 +178,9 @@ class OnlineMixture(CheckedPickle):
 
         A long history is thinned evenly, to at most 1,024 past rows.
         """
-        counts = np.append(np.arange(0, self._count, self._stride), self._count)
-        return counts, np.vstack([self._history, self.weights])
+        with self._lock:
+            counts = np.append(np.arange(0, self._count, self._stride), self._count)
+            return counts, np.vstack([self._history, self.weights])
 
     def predict(self, predictions: ArrayLike) -> Any:
         """Combine the models' predictions by the current weights, and learn nothing.
@@ -213,9 +217,12 @@ class OnlineMixture(CheckedPickle):
                 f"y must have shape {array.shape[:-1]} to match predictions, got {targets.shape}"
             )
         check_values("y", targets, self._limits)
-        forecasts, changes = self._learn(np.atleast_2d(array), targets.reshape(-1))
-        # One assignment, so that an interrupt leaves the mixture as it was.
-        vars(self).update(changes, _names=self._names or column_names(predictions))
+        names = column_names(predictions)
+        with self._lock:
+            check_columns("predictions", names, self._names)  # Another thread may have set them.
+            forecasts, changes = self._learn(np.atleast_2d(array), targets.reshape(-1))
+            # One assignment, so that an interrupt leaves the mixture as it was.
+            vars(self).update(changes, _names=self._names or names)
         return forecasts if array.ndim == 2 else float(forecasts[0])
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -236,12 +243,13 @@ class OnlineMixture(CheckedPickle):
         return ax
 
     def __repr__(self) -> str:
-        heading = (
-            f"OnlineMixture, {self._method}: {self._d:,} models, {self._count:,} examples, "
-            f"regret {self.regret:.4g}"
-        )
-        risks = self._model_losses / max(self._count, 1)
-        return weights_table(heading, self._names, self.weights, risks)
+        with self._lock:
+            heading = (
+                f"OnlineMixture, {self._method}: {self._d:,} models, "
+                f"{self._count:,} examples, regret {self.regret:.4g}"
+            )
+            risks = self._model_losses / max(self._count, 1)
+            return weights_table(heading, self._names, self.weights, risks)
 
     @property
     def _is_indirect(self) -> bool:
