@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
+from pacbandit._memory import check_fits
 from pacbandit._validation import as_delta, as_number
 from pacbandit.aggregation._aggregate import LinearAggregate, linear_aggregate
 from pacbandit.aggregation._data import Bound, Data, Summary
@@ -121,6 +122,9 @@ def convex(
     constant = as_number("constant", constant, at_least=1e-6, at_most=1e6)
     stopping = Stopping(rtol, max_iter)
     data = Data(predictions, y, bound)
+    size = min(data.n, data.d)
+    what = f"convex on {data.n:,} examples and {data.d:,} models"
+    check_fits(8 * size * (2 * data.d + 4 * size), what, "exponentiated_gradient needs little")
     summary = data.summarise()
     penalty = constant * (2 * radius_of(summary.value_range)) ** 2 / data.n
     confidence = math.log(2 * math.log(2 * data.n)) - math.log(delta)

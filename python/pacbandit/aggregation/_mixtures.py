@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pacbandit._memory import check_fits
 from pacbandit._validation import Floats, as_number, read_only
 from pacbandit.aggregation._aggregate import (
     Aggregate,
@@ -160,6 +161,8 @@ def progressive_indirect_mixture(
     method = "progressive_indirect_mixture"
     rate = as_rate("inverse_temperature", inverse_temperature)
     data = Data(predictions, y, bound)
+    what = f"the weights of {data.d:,} models after each of {data.n:,} examples"
+    check_fits(8 * (data.n + 1) * data.d, what, "progressive_mixture does not keep them")
     interval = data.value_range()
     if half_width(interval) == 0:  # Data that are all one constant give one result for every λ.
         rate = None

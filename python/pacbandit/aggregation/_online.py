@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from pacbandit._core import aggregation as core
 from pacbandit._display import axes_or_new, plain_text
 from pacbandit._frames import Names, check_columns, column_names
+from pacbandit._memory import check_fits
 from pacbandit._validation import Floats, Integers, as_choice, as_count, as_floats, read_only
 from pacbandit.aggregation._aggregate import heaviest, model_name, weights_table
 from pacbandit.aggregation._data import (
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_MODELS = 10**7
+_BYTES_PER_MODEL = 256  # The state and the shortest history, with an update's copies of them.
 _HISTORY_ROWS = 1024
 _HISTORY_VALUES = 2**20
 
@@ -129,6 +131,7 @@ class OnlineMixture(Accumulator):
         given = as_rate("inverse_temperature", inverse_temperature)
         horizon = None if horizon is None else as_count("horizon", horizon)
         self._rate = _choose_rate(method, self._d, self._limits, given, horizon)
+        check_fits(_BYTES_PER_MODEL * self._d, f"n_models={self._d:,}", "mix fewer models")
         self._state = initial_state(self._d)
         self._count = 0
         self._loss = 0.0

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pacbandit._core import regression as core
+from pacbandit._memory import check_fits
 from pacbandit._validation import Floats
 from pacbandit.regression._domains import EPSILON, Domain
 
@@ -65,6 +66,9 @@ class Design:
     def __init__(
         self, X: Floats, y: Floats, model: Model, rows: NDArray[np.intp] | None = None
     ) -> None:
+        if model.penalty > 0:  # Its rows and their factors: about eight d × d matrices.
+            d = X.shape[1]
+            check_fits(8 * 8 * d * d, f"a penalty on the {d:,} columns of X", "use fewer columns")
         self.model = model
         self._first_slope = int(model.fit_intercept)
         responses = y if rows is None else y[rows]

@@ -16,7 +16,12 @@ from pacbandit.regression._checks import as_positive_or_none, as_sample
 from pacbandit.regression._design import Design, root_mean_square
 from pacbandit.regression._domains import Ball, Box
 from pacbandit.regression._gibbs_fit import GibbsFit, summarise, warn_if_poor
-from pacbandit.regression._gibbs_setup import design_and_prior, noise_level, tempered
+from pacbandit.regression._gibbs_setup import (
+    check_samples_fit,
+    design_and_prior,
+    noise_level,
+    tempered,
+)
 from pacbandit.regression._posteriors import sample_gibbs
 from pacbandit.regression._prior import Prior
 
@@ -71,6 +76,7 @@ def gibbs_regression(
     X, y, names = as_sample(X, y)
     temperature = as_positive_or_none("inverse_temperature", inverse_temperature)
     n_samples = as_count("n_samples", n_samples, at_least=10, at_most=10**6)
+    check_samples_fit(n_samples, X.shape[1] + 1)
     design, prior = design_and_prior(X, y, fit_intercept, domain, intercept_bounds)
     rng = np.random.default_rng(as_seed_sequence(seed))
     fit = fit_gibbs(y, design, prior, temperature, n_samples, rng)

@@ -5,12 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from pacbandit._memory import check_fits
 from pacbandit._validation import Floats, as_flag, as_interval
 from pacbandit.regression._design import Design, Model, root_mean_square
 from pacbandit.regression._domains import Ball, Box, as_domain
 from pacbandit.regression._prior import LEAST_SPREAD, Prior, domain_prior, ellipsoid_prior
 
 MOST_SAMPLED_COLUMNS = 200
+
+
+def check_samples_fit(n_samples: int, values_each: int) -> None:
+    """Refuse a sample whose working copies, about four, would not fit in memory."""
+    check_fits(4 * 8 * n_samples * values_each, f"n_samples={n_samples:,}", "ask for fewer")
 
 
 def design_and_prior(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pacbandit._memory import check_fits
 from pacbandit._records import Record
 from pacbandit._validation import (
     Floats,
@@ -73,6 +74,7 @@ class Problem(Record, abc.ABC):
     def sample(self, n: int, *, seed: Seed = None) -> tuple[Floats, Floats]:
         """Draw ``X`` (n, d) and ``y`` (n,)."""
         n = as_count("n", n)
+        check_fits(8 * n * (3 * self.d + 4), f"a sample of n={n:,} points", "draw it in parts")
         rng = np.random.default_rng(as_seed_sequence(seed))
         X, means = self._draw_inputs(n, rng)
         return X, means + self.sigma * self._draw_noise(n, rng)
@@ -167,6 +169,7 @@ class HCC(Problem):
         seed: Seed = None,
     ) -> None:
         super().__init__(d, noise=noise, sigma=sigma, p=p, rho=rho)
+        check_fits(2 * 8 * self.d**2, f"the covariance of d={self.d:,} features", "use fewer")
         self._store(_root=np.random.default_rng(as_seed_sequence(seed)).random((self.d, self.d)))
 
     @property

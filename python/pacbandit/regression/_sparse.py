@@ -25,11 +25,16 @@ from pacbandit.regression._checks import as_positive_or_none, as_sample
 from pacbandit.regression._design import power_of_two_below
 from pacbandit.regression._first_stage import least_squares_on_subsets, sample_on_subsets
 from pacbandit.regression._gibbs_fit import warn_if_poor
+from pacbandit.regression._gibbs_setup import MOST_SAMPLED_COLUMNS, check_samples_fit
 from pacbandit.regression._linear import LinearFit
 from pacbandit.regression._prior import LEAST_SPREAD
-from pacbandit.regression._subsets import as_groups, check_count, enumerate_subsets
+from pacbandit.regression._subsets import Limit, as_groups, check_count, enumerate_subsets
 
-_MOST_SUBSETS = {"least-squares": 1_000_000, "gibbs": 5000, "truncated-gibbs": 500}
+_LIMITS = {
+    "least-squares": Limit(subsets=1_000_000, columns=2000),
+    "gibbs": Limit(subsets=5000, columns=MOST_SAMPLED_COLUMNS),
+    "truncated-gibbs": Limit(subsets=500, columns=MOST_SAMPLED_COLUMNS),
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -172,7 +177,7 @@ def sparse_star(
         Split in three, build the estimator at each level from 1 to ``sparsity``, and aggregate
         those by a second star. The result uses at most four times ``sparsity`` columns or groups.
     first_stage : {"least-squares", "gibbs", "truncated-gibbs"}
-        They accept up to 1,000,000, 5,000 and 500 subsets.
+        They accept up to 1,000,000, 5,000 and 500 subsets, of 2,000, 200 and 200 columns.
     bound : float, optional
         B ≥ |y|; each fit is clipped to [−B, B]. By default, to twice the range of y.
     inverse_temperature : float, optional
@@ -206,8 +211,8 @@ def sparse_star(
     adaptive, shuffle = as_flag("adaptive", adaptive), as_flag("shuffle", shuffle)
     table = as_groups(groups, X.shape[1])
     sparsity = min(as_count("sparsity", sparsity), len(table))
-    first_stage = as_choice("first_stage", first_stage, _MOST_SUBSETS)
-    limits = _limits(y, as_positive_or_none("bound", bound), fit_intercept)
+    first_stage = as_choice("first_stage", first_stage, _LIMITS)
+    limits = _clipping_range(y, as_positive_or_none("bound", bound), fit_intercept)
     temperature = as_positive_or_none("inverse_temperature", inverse_temperature)
     if temperature is not None and first_stage == "least-squares":
         raise ValueError("inverse_temperature needs first_stage='gibbs' or 'truncated-gibbs'")
@@ -215,7 +220,9 @@ def sparse_star(
     n_parts = 3 if adaptive else 2
     if len(y) < n_parts:
         raise ValueError(f"X must have {n_parts} rows to be split, got {len(y)} sample(s)")
-    check_count(table, sparsity, adaptive, _MOST_SUBSETS[first_stage])
+    check_count(table, sparsity, adaptive, _LIMITS[first_stage])
+    if first_stage == "truncated-gibbs":
+        check_samples_fit(n_samples, n_samples)
 
     rng = np.random.default_rng(as_seed_sequence(seed))
     order = rng.permutation(len(y)) if shuffle else np.arange(len(y))
@@ -261,7 +268,7 @@ def sparse_star(
     )
 
 
-def _limits(y: Floats, bound: float | None, fit_intercept: bool) -> tuple[float, float]:
+def _clipping_range(y: Floats, bound: float | None, fit_intercept: bool) -> tuple[float, float]:
     if bound is not None:
         check_range("y", y, low=-bound, high=bound)
         return -bound, bound

@@ -1,16 +1,24 @@
 """The subsets of features that the sparse estimators enumerate, and the limits on them."""
 
+import bisect
 import itertools
 import math
 import reprlib
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pacbandit._validation import Integers
 
 _MOST_CELLS = 30_000_000  # Subsets times the features in each.
+
+
+class Limit(NamedTuple):
+    """The most subsets that a first stage takes, and the most columns in each."""
+
+    subsets: int
+    columns: int
 
 
 def as_groups(groups: Any, d: int) -> Integers:
@@ -23,7 +31,13 @@ def as_groups(groups: Any, d: int) -> Integers:
     if all(np.isscalar(entry) for entry in entries):
         entries = _columns_by_label(entries, d)
     members = [_as_columns(entry, d) for entry in entries]
-    table = np.full((len(members), max(map(len, members))), d, np.int64)
+    width = max(map(len, members))
+    if len(members) * width > _MOST_CELLS:
+        raise ValueError(
+            f"groups has {len(members):,} groups of up to {width:,} columns, past the limit of "
+            f"{_MOST_CELLS:,} coefficients in all; fewer or smaller groups would fit"
+        )
+    table = np.full((len(members), width), d, np.int64)
     for row, columns in zip(table, members, strict=True):
         row[: len(columns)] = columns
     return table
@@ -50,12 +64,15 @@ def _as_columns(group: Any, d: int) -> Integers:
     return np.unique(columns).astype(np.int64)
 
 
-def check_count(groups: Integers, sparsity: int, adaptive: bool, most: int) -> None:
+def check_count(groups: Integers, sparsity: int, adaptive: bool, limit: Limit) -> None:
     """Refuse an enumeration past the limits, and say what would fit."""
     n_groups, width = groups.shape
+    most = limit.subsets
 
     def fits(available: int, size: int) -> bool:
         size = min(size, available)
+        if size * width > limit.columns:
+            return False
         allowed = min(most, _MOST_CELLS // (size * width))
         count = 0
         for level in range(1 if adaptive else size, size + 1):
@@ -69,12 +86,12 @@ def check_count(groups: Integers, sparsity: int, adaptive: bool, most: int) -> N
         return
     unit = "columns" if width == 1 else "groups"
     largest = sum(1 for _ in itertools.takewhile(lambda s: fits(n_groups, s), range(1, sparsity)))
-    fewer = sum(1 for _ in itertools.takewhile(lambda k: fits(k, sparsity), range(1, n_groups)))
+    fewer = bisect.bisect(range(1, n_groups), False, key=lambda k: not fits(k, sparsity))
     remedies = [f"sparsity={largest}"] * (largest > 0) + [f"at most {fewer:,} {unit}"] * (fewer > 0)
     raise ValueError(
         f"sparsity={sparsity} among {n_groups:,} {unit} is past this first stage's limit of "
-        f"{most:,} subsets, or of {_MOST_CELLS:,} coefficients in all; "
-        f"{' or '.join(remedies) or 'smaller groups'} would fit"
+        f"{most:,} subsets, {limit.columns:,} columns in each or {_MOST_CELLS:,} coefficients "
+        f"in all; {' or '.join(remedies) or 'smaller groups'} would fit"
     )
 
 

@@ -20,7 +20,12 @@ from pacbandit.regression._checks import as_positive_or_none, as_sample
 from pacbandit.regression._design import Design, robust_norm
 from pacbandit.regression._domains import EPSILON, Ball, Box
 from pacbandit.regression._gibbs_fit import GibbsFit, summarise, warn_if_poor
-from pacbandit.regression._gibbs_setup import design_and_prior, noise_level, tempered
+from pacbandit.regression._gibbs_setup import (
+    check_samples_fit,
+    design_and_prior,
+    noise_level,
+    tempered,
+)
 from pacbandit.regression._posteriors import sample_truncated
 from pacbandit.regression._prior import Prior
 
@@ -98,6 +103,7 @@ def truncated_gibbs_regression(
     temperature = as_positive_or_none("inverse_temperature", inverse_temperature)
     average, delta = as_flag("average", average), as_delta(delta)
     n_samples = as_count("n_samples", n_samples, at_least=10, at_most=5000)
+    check_samples_fit(n_samples, n_samples)
     design, prior = design_and_prior(X, y, fit_intercept, domain, intercept_bounds)
     is_prior_fixed = domain is not None and (intercept_bounds is not None or not fit_intercept)
     if diameter and is_prior_fixed:
