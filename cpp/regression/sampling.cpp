@@ -69,9 +69,9 @@ PACBANDIT_INLINE void add_run(const Matrix& losses, std::size_t j, const Matrix&
   std::array<Real, kCount> products;
   products.fill(broadcast<Real>(1.0));
   for (std::size_t i = 0; i < losses.rows; ++i) {
-    const Real shifted = load<Real>(row(others, i) + k) + 1.0;
+    const Real other = load<Real>(row(others, i) + k);
     for (std::size_t c = 0; c < kCount; ++c) {
-      const Real gap = row(losses, i)[j + c] - shifted;
+      const Real gap = (row(losses, i)[j + c] - other) - 1.0;  // A huge loss would swallow the 1.
       products[c] *= gap * gap + 1.0;
     }
   }
