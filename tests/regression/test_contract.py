@@ -129,6 +129,12 @@ def test_bad_samples(estimate, X, y, message):
         estimate(X, y)
 
 
+@pytest.mark.parametrize(("x_unit", "y_unit"), [(1e-320, 1), (1e-200, 1e200)])
+def test_an_overflow_is_refused(estimate, sample, x_unit, y_unit):
+    with pytest.raises(ValueError, match=r"overflows? float64"):
+        estimate(sample[0] * x_unit, sample[1] * y_unit)
+
+
 def test_bad_calls(estimate, sample):
     with pytest.raises(TypeError, match="fit_intercept must be True or False, got 'no'"):
         estimate(*sample, fit_intercept="no")

@@ -113,3 +113,20 @@ def test_a_box_owns_its_limits():
 def test_bad_input(call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call()
+
+
+def test_an_overflow_inside_lapack_is_refused():
+    with pytest.raises(ValueError, match="overflows float64"):
+        rg.ridge(np.full((1, 9), 1e308), [1], penalty=1, fit_intercept=False)
+
+
+def test_a_ball_of_subnormal_radius_is_reached():
+    fit = rg.ridge(np.eye(3), np.full(3, 1e-300), domain=rg.Ball(1e-323), fit_intercept=False)
+    assert math.hypot(*fit.coef) <= 1e-323
+
+
+@pytest.mark.parametrize(("upper", "expected"), [(1e308, 1e-3), (5e-324, 0)])
+def test_a_box_far_wider_or_narrower_than_the_data(upper, expected):
+    X, y = np.diag([1e3, 1e-3]), [-1, 1e-6]
+    fit = rg.ridge(X, y, domain=rg.Box(0, upper), fit_intercept=False)
+    assert fit.coef == pytest.approx([0, expected])

@@ -70,6 +70,14 @@ def test_predictions_are_clipped_far_from_the_data():
     assert np.abs(rg.sparse_star(X, y, bound=20).predict(1e6 * X)).max() == pytest.approx(20)
 
 
+def test_adapting_when_the_last_part_is_tiny():
+    X, y = sparse_sample(30, 5)
+    X[2::3] *= 1e-150
+    y[2::3] *= 1e-150
+    fit = rg.sparse_star(X, y, sparsity=2, adaptive=True, fit_intercept=False)
+    assert_allclose(fit.coef[[1, 4]], [3, -2], atol=1)
+
+
 def test_shuffling_follows_the_seed():
     X, y = sparse_sample(100, 6)
     first, again, other = (rg.sparse_star(X, y, shuffle=True, seed=s).coef for s in (0, 0, 1))
@@ -81,7 +89,7 @@ def test_a_poor_first_stage_warns_once():
     X, y = sparse_sample(40, 5)
     with pytest.warns(rg.PoorSamplingWarning) as caught:
         rg.sparse_star(X, y, sparsity=1, first_stage="gibbs", n_samples=10, seed=0)
-    assert len(caught) == 1
+    assert [warning.filename for warning in caught] == [__file__]
 
 
 @pytest.mark.parametrize(
@@ -91,6 +99,7 @@ def test_a_poor_first_stage_warns_once():
         (100_000, {"sparsity": 50_000}, "limit of 1,000,000 subsets"),
         (50, {"first_stage": "gibbs"}, "5,000 subsets.*sparsity=2 or at most 32 columns"),
         (30, {"sparsity": 30, "adaptive": True}, "sparsity=6 or at most 19 columns"),
+        (3000, {"sparsity": 3000}, "2,000 columns in each.*sparsity=1 or at most 2,000 columns"),
         (5, {"sparsity": 0}, "sparsity must be at least 1"),
         (5, {"bound": 0.5}, r"y must lie in \[-0.5, 0.5\]"),
         (5, {"groups": [0, 1]}, "groups has 2 labels but X has 5 columns"),

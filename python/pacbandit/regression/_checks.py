@@ -1,5 +1,9 @@
 """Checks on the arguments that all the estimators share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
 from numpy.typing import ArrayLike
 
 from pacbandit._frames import Names, check_columns, column_names
@@ -29,3 +33,16 @@ def as_rows(X: ArrayLike, n_columns: int, names: Names) -> Floats:
 def as_positive_or_none(name: str, value: object) -> float | None:
     """A positive number, or ``None`` for the default."""
     return None if value is None else as_number(name, value, above=0)
+
+
+@contextmanager
+def refusing_overflow() -> Iterator[None]:
+    """Stop an estimator at its first overflow, which would otherwise end as a wrong fit or NaN."""
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"):
+            yield
+    except FloatingPointError as error:
+        raise ValueError(
+            "the fit overflows float64: X, y and any domain, penalty or bound are too large or too "
+            "far apart in size; rescale them"
+        ) from error

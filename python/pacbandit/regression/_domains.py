@@ -72,20 +72,24 @@ class Box(Domain):
         rest = target - matrix @ coef
         sizes = np.abs(matrix).max(axis=0, initial=0)
         free = (lower < upper) & (sizes > 0)
-        if free.any() and rest.any():
-            # The solver's tolerances are absolute, so it gets a problem of unit size.
-            rest_size = np.abs(rest).max()
-            units = rest_size / sizes[free]
-            limits = (lower - coef)[free] / units, (upper - coef)[free] / units
+        if not (free.any() and rest.any()):
+            return coef
+        # The solver's tolerances are absolute, so it gets a problem of unit size.
+        rest_size = np.abs(rest).max()
+        units = rest_size / np.where(free, sizes, rest_size)
+        with np.errstate(over="ignore"):  # A limit that far off is as good as none.
+            low, high = (lower - coef) / units, (upper - coef) / units
+        free &= low < high  # In these units a narrow side can vanish.
+        if free.any():
             steps = lsq_linear(
                 matrix[:, free] / sizes[free],
                 rest / rest_size,
-                limits,
+                (low[free], high[free]),
                 method="bvls",
                 tol=1e-14,
-                max_iter=100 + 10 * len(units),
+                max_iter=100 + 10 * np.count_nonzero(free),
             )
-            coef[free] += units * steps.x
+            coef[free] += units[free] * steps.x
         return np.clip(coef, lower, upper)
 
 
@@ -121,8 +125,8 @@ class Ball(Domain):
         relative = singular[kept] / singular[0]
         pull = relative * (target @ left[:, kept]) / singular[0] / self.radius
         coef: Floats = self.radius * (_shrink_to_unit_ball(pull, relative**2) @ right[kept])
-        while not self._contains(coef):
-            coef *= 1 - 4 * EPSILON
+        while math.hypot(*coef) > self.radius:
+            coef = np.nextafter(coef, 0)  # A factor near 1 would leave a subnormal as it is.
         return coef
 
 

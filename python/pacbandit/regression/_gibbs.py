@@ -12,7 +12,7 @@ from pacbandit._validation import (
     as_count,
     as_seed_sequence,
 )
-from pacbandit.regression._checks import as_positive_or_none, as_sample
+from pacbandit.regression._checks import as_positive_or_none, as_sample, refusing_overflow
 from pacbandit.regression._design import Design, root_mean_square
 from pacbandit.regression._domains import Ball, Box
 from pacbandit.regression._gibbs_fit import GibbsFit, summarise, warn_if_poor
@@ -26,6 +26,7 @@ from pacbandit.regression._posteriors import sample_gibbs
 from pacbandit.regression._prior import Prior
 
 
+@refusing_overflow()
 def gibbs_regression(
     X: ArrayLike,
     y: ArrayLike,

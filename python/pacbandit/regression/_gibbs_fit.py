@@ -75,7 +75,7 @@ def warn_if_poor(effective_size: float) -> None:
             f"the effective sample size is only {effective_size:.1f}; raise n_samples, lower the "
             "inverse temperature or use fewer features",
             PoorSamplingWarning,
-            stacklevel=3,
+            stacklevel=4,  # Past that function's decorator.
         )
 
 

@@ -20,7 +20,7 @@ from pacbandit._validation import (
 )
 from pacbandit.regression._auto_solver import solve_with_screening
 from pacbandit.regression._best_reply import BestReply, search_best_reply
-from pacbandit.regression._checks import as_positive_or_none, as_rows, as_sample
+from pacbandit.regression._checks import as_positive_or_none, as_rows, as_sample, refusing_overflow
 from pacbandit.regression._design import Design, Model
 from pacbandit.regression._domains import Domain, as_domain
 from pacbandit.regression._huber_solver import solve_by_huber_path
@@ -91,6 +91,7 @@ class MinMaxFit(LinearFit):
             "downweighted": len(self.downweighted),
         }
 
+    @refusing_overflow()
     def best_reply(
         self, X: ArrayLike, y: ArrayLike, *, n_starts: int = 10, seed: Seed = None
     ) -> BestReply:
@@ -159,6 +160,7 @@ class MinMaxFit(LinearFit):
         return ax
 
 
+@refusing_overflow()
 def minmax(
     X: ArrayLike,
     y: ArrayLike,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pacbandit._validation import Floats, as_flag, as_number
-from pacbandit.regression._checks import as_sample
+from pacbandit.regression._checks import as_sample, refusing_overflow
 from pacbandit.regression._design import Design, Model
 from pacbandit.regression._domains import Ball, Domain, as_domain
 from pacbandit.regression._linear import LinearFit
@@ -39,6 +39,7 @@ class RidgeFit(LinearFit):
         return {"effective_dimension": self.effective_dimension}
 
 
+@refusing_overflow()
 def ridge(
     X: ArrayLike,
     y: ArrayLike,
@@ -80,6 +81,8 @@ def ridge(
     if model.penalty > 0 and X.shape[1] > len(X) and isinstance(domain, Ball | None):
         # The solution lies in the span of the rows, which spares a d × d factorisation.
         rotation, rotated = np.linalg.qr(X.T)
+        if not np.isfinite(rotated).all():  # LAPACK overflows in silence.
+            raise FloatingPointError("overflow in the QR factorisation")
         fit = _solve(rotated.T, y, model)
         return replace(fit, coef=rotation @ fit.coef, names=names)
     return replace(_solve(X, y, model), names=names)

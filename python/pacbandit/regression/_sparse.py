@@ -19,9 +19,8 @@ from pacbandit._validation import (
     as_seed_sequence,
     check_range,
 )
-from pacbandit.aggregation import star
 from pacbandit.aggregation._data import Rays
-from pacbandit.regression._checks import as_positive_or_none, as_sample
+from pacbandit.regression._checks import as_positive_or_none, as_sample, refusing_overflow
 from pacbandit.regression._design import power_of_two_below
 from pacbandit.regression._first_stage import least_squares_on_subsets, sample_on_subsets
 from pacbandit.regression._gibbs_fit import warn_if_poor
@@ -143,6 +142,7 @@ class _Split:
         return coef / self.x_scales, self.y_centre * self.y_scale - coef @ self.x_centre
 
 
+@refusing_overflow()
 def sparse_star(
     X: ArrayLike,
     y: ArrayLike,
@@ -291,8 +291,10 @@ def _star_of_subsets(part: _Part, subsets: Integers, coef: Floats) -> _Mixture:
 
 def _star_of_mixtures(part: _Part, mixtures: list[_Mixture]) -> list[_Mixture]:
     """The mixtures that the star keeps, each with its weights scaled by its share."""
-    predictions = [each.weights @ part.predictions(each.subsets, each.coef) for each in mixtures]
-    shares = star(np.transpose(predictions), part.y).weights
+    fits = np.array([each.weights @ part.predictions(each.subsets, each.coef) for each in mixtures])
+    best = int(np.mean((fits - part.y) ** 2, axis=1).argmin())
+    steps, miss = fits - fits[best], part.y - fits[best]
+    shares = Rays(np.mean(steps**2, axis=1), np.mean(steps * miss, axis=1)).star_weights(best)
     return [
         mixture._replace(weights=share * mixture.weights)
         for share, mixture in zip(shares, mixtures, strict=True)

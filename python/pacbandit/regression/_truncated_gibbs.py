@@ -16,7 +16,7 @@ from pacbandit._validation import (
     as_seed_sequence,
 )
 from pacbandit.regression._auto_solver import solve_with_screening
-from pacbandit.regression._checks import as_positive_or_none, as_sample
+from pacbandit.regression._checks import as_positive_or_none, as_sample, refusing_overflow
 from pacbandit.regression._design import Design, robust_norm
 from pacbandit.regression._domains import EPSILON, Ball, Box
 from pacbandit.regression._gibbs_fit import GibbsFit, summarise, warn_if_poor
@@ -32,6 +32,7 @@ from pacbandit.regression._prior import Prior
 _THEOREM_TEMPERATURE = 0.32  # λ (2σ + H)²
 
 
+@refusing_overflow()
 def truncated_gibbs_regression(
     X: ArrayLike,
     y: ArrayLike,
