@@ -112,6 +112,7 @@ def test_every_instruction_set_gives_the_same_bits(on_each_instruction_set):
         "a = np.random.default_rng(0).random((5, 1003))\n"
         "print(core.objective(a[0], a[1], 2), core.huber_location(a[0]))\n"
         "print(core.downdate(a, a[0], a[1])[1].tolist())\n"
+        "print(core.subset_rays(a, [[0, 2, 4]], a[0, :3], 0.1, 0.5, a[1], a[3]).tolist())\n"
         "print(core.log_products(a[:, :5], a[:, 5:16]).tolist())"
     )
     assert len(set(outputs)) == 1
