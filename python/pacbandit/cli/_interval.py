@@ -8,6 +8,7 @@ import numpy as np
 
 from pacbandit import confidence
 from pacbandit._display import axes_or_new, format_table, plain_text
+from pacbandit._rounding import digits_for, format_ends
 from pacbandit._validation import as_delta
 from pacbandit.cli import _inputs, _outputs, _samples
 from pacbandit.cli._outputs import Record
@@ -75,20 +76,12 @@ def _table(rows: Sequence[Record]) -> str:
         [
             row["column"],
             f"{row['count']:,}",
-            f"{row['mean']:.6g}",
-            _rounded(row["lower"], "ROUND_FLOOR"),
-            _rounded(row["upper"], "ROUND_CEILING"),
+            f"{row['mean']:.{digits_for(row['lower'], row['upper'])}g}",
+            *format_ends(row["lower"], row["upper"]),
         ]
         for row in rows
     ]
     return format_table(list(rows[0]), lines)
-
-
-def _rounded(end: float, direction: str) -> str:
-    """Six digits, rounded outward so that the printed interval holds too."""
-    from decimal import Context
-
-    return f"{float(Context(prec=6, rounding=direction).create_decimal(repr(end))):.6g}"
 
 
 def _draw(rows: Sequence[Record], title: str) -> "Axes":
