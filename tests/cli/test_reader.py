@@ -3,12 +3,13 @@ import io
 import re
 import sys
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from pacbandit.cli._reader import Format, read
+from pacbandit.cli._reader import Format, _delimited, read
 
 NAMES = ["red", "bleu foncé", "green"]
 VALUES = [[0.5, 0.25, 1], [0.125, 0.75, 0], [1, 0.5, 0.5], [0, 1, 0.25]]
@@ -186,6 +187,7 @@ def test_encodings():
         (b"a,b\n1,0\n\x81,0\n", "line 3: this is neither UTF-8 nor"),
         (gzip.compress(CLEAN.encode(), mtime=0), "compressed with gzip"),
         (b"PK\x03\x04...", "a workbook"),
+        pytest.param(CLEAN + "1" * 200_000, "line 6: a cell has over 131,072", id="long cell"),
     ],
 )
 def test_a_fault_is_located(content, message):
@@ -202,6 +204,28 @@ def test_a_long_file_keeps_its_values_and_its_line_numbers():
         load(text + "1;x\n")
 
 
+@pytest.mark.parametrize(
+    "line", ["a,0.5,1\n", '"a, b",0.5,"1"\r\n', "a;0,5;1;\n", "é\t0.5\t1\r\r\n", "a 0.5 1\n"]
+)
+def test_the_usual_forms_take_the_fast_path_after_the_first_block(line, monkeypatch):
+    careful = mock.Mock(wraps=_delimited.to_numbers)
+    monkeypatch.setattr(_delimited, "to_numbers", careful)
+    monkeypatch.setattr(_delimited, "_CHARACTERS_PER_BLOCK", 100)
+    assert load(line * 100).values.tolist() == [[0.5, 1]] * 100
+    assert careful.call_count == 1
+
+
+def test_only_the_last_row_can_be_a_summary(monkeypatch):
+    monkeypatch.setattr(_delimited, "_CHARACTERS_PER_BLOCK", 1)
+    assert len(load("word,x\n" + "sum,0\n" * 3 + "end,1\n").values) == 4
+    with pytest.raises(ValueError, match="line 5, column 1: 'sum' marks a row"):
+        load("word,x\n" + "sum,0\n" * 4 + "\n\n")
+
+
+def test_a_wide_table():
+    assert load(("0.5," * 9_999 + "1\n") * 2).values.shape == (2, 10_000)
+
+
 def test_npy_is_mapped_and_checked():
     np.save("f.npy", np.array(VALUES, np.float32))
     table = read("f.npy", Format())
@@ -214,7 +238,9 @@ def test_npy_is_mapped_and_checked():
     Path("cut.npy").write_bytes(Path("f.npy").read_bytes()[:-4])
     np.save("objects.npy", np.array([{}]))
     np.save("cube.npy", np.ones((2, 2, 2)))
-    for name, message in [("cut", "damaged"), ("objects", "no plain"), ("cube", "a matrix")]:
+    Path("two.npy").write_bytes(Path("f.npy").read_bytes() * 2)
+    messages = {"cut": "damaged", "objects": "no plain", "cube": "a matrix", "two": "not one table"}
+    for name, message in messages.items():
         with pytest.raises(ValueError, match=message):
             read(f"{name}.npy", Format())
 

@@ -4,18 +4,22 @@ It detects what a file shows, notes on standard error what it leaves out, and re
 ambiguous with the line, the column and the option that settles it.
 """
 
+import io
 import os
 import sys
 from collections.abc import Sequence
+from typing import BinaryIO
 
 from pacbandit._memory import check_fits
+from pacbandit._npy import MAGIC
 from pacbandit.cli._reader._delimited import read_delimited
-from pacbandit.cli._reader._npy import MAGIC, read_npy
+from pacbandit.cli._reader._npy import read_npy
 from pacbandit.cli._reader._table import Format, Numbers, Request
 
 __all__ = ["Format", "Numbers", "read"]
 
-_BYTES_PER_BYTE = 10  # "0," becomes a float64, which is copied once.
+_BYTES_PER_BYTE = 10  # The two bytes of "0\n" become a float64 and a line number.
+_BYTES_PER_READ = 2**22
 
 
 def read(
@@ -31,14 +35,27 @@ def read(
     """
     request = Request(columns, in_order_without_header)
     if path == "-":
-        path, data = "standard input", sys.stdin.buffer.read()
+        if sys.stdin is None:
+            raise ValueError("standard input is closed")
+        path, data = "standard input", _read_whole("standard input", sys.stdin.buffer)
     else:
         with open(path, "rb") as file:
             if file.seekable() and file.peek(len(MAGIC)).startswith(MAGIC):
-                return read_npy(path, None, request)
-            size = os.fstat(file.fileno()).st_size
-            check_fits(_BYTES_PER_BYTE * size, f"reading {path}", "save it as .npy")
-            data = file.read()
+                return read_npy(path, file, request)
+            _check_size(path, os.fstat(file.fileno()).st_size)
+            data = _read_whole(path, file)
     if data.startswith(MAGIC):
-        return read_npy(path, data, request)
+        return read_npy(path, io.BytesIO(data), request)
     return read_delimited(path, data, format, request)
+
+
+def _read_whole(source: str, file: BinaryIO) -> bytes:
+    """In pieces, since a pipe does not tell its size and may never end."""
+    whole = io.BytesIO()
+    while whole.write(file.read(_BYTES_PER_READ)):
+        _check_size(source, whole.tell())
+    return whole.getvalue()
+
+
+def _check_size(source: str, size: int) -> None:
+    check_fits(_BYTES_PER_BYTE * size, f"reading {source}", "save it as an .npy file")

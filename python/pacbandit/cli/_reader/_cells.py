@@ -61,7 +61,8 @@ def marks_that_fit(cell: str) -> list[str]:
 
 def evident_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark of the first number that can be read in only one way."""
-    return next((marks[0] for marks in map(marks_that_fit, cells) if len(marks) == 1), None)
+    fitting = map(marks_that_fit, dict.fromkeys(cells))
+    return next((marks[0] for marks in fitting if len(marks) == 1), None)
 
 
 def to_number(cell: str, decimal: str) -> float:

@@ -3,19 +3,22 @@
 import re
 import reprlib
 from collections import Counter
-from collections.abc import Sequence
-from itertools import chain, dropwhile, islice
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from operator import length_hint
+from typing import TextIO
 
 import numpy as np
 
-from pacbandit._validation import Floats
+from pacbandit._validation import Floats, Integers
 from pacbandit.cli._reader._cells import evident_mark, is_number, marks_that_fit, to_numbers
 from pacbandit.cli._reader._columns import find_columns, label_column, measured_columns
 from pacbandit.cli._reader._layout import Layout, find_layout
+from pacbandit.cli._reader._plain import read_plain
 from pacbandit.cli._reader._table import Format, Numbers, Request, Row, place
-from pacbandit.cli._reader._text import records, tidy, to_utf8
+from pacbandit.cli._reader._text import lines_of, records, tidy, to_utf8
 
-_CELLS_PER_BLOCK = 20_000
+_CHARACTERS_PER_BLOCK = 2**17
 _SUMMARY_LABEL = re.compile(r"(grand )?totals?:?|sum:?|average:?", re.IGNORECASE)
 
 
@@ -26,26 +29,19 @@ def read_delimited(source: str, data: bytes, format: Format, request: Request) -
     chosen = find_columns(source, request, layout.header, layout.width)
     chosen = chosen or measured_columns(source, layout)
     labelled = label_column(layout, chosen) if request.in_order_without_header else None
-    converter = _Converter(source, layout, chosen, format.decimal)
+    reader = _Reader(source, layout, chosen, labelled, format.decimal)
 
-    start = layout.sample[0].line
-    rows = dropwhile(lambda row: row.line < start, records(source, data, layout.separator))
-    values, lines = [], []
-    labels: list[str] = []
-    while block := list(islice(rows, _CELLS_PER_BLOCK // layout.width + 1)):
-        _check_not_summary(source, block[-1])
-        values.append(converter.convert(block))
-        lines.append(np.array([row.line for row in block], np.int64))
-        if labelled is not None:
-            labels += [tidy(row.cells[labelled]) or f"line {row.line}" for row in block]
-    return Numbers(
-        source,
-        np.concatenate(values),
-        converter.places,
-        _distinct_names(layout, chosen) if layout.header else None,
-        labels or None,
-        np.concatenate(lines),
-    )
+    # Room for a row on every line. What blank lines leave of it is never touched.
+    line_ends = data.count(b"\n") + data.count(b"\r") - data.count(b"\r\n")
+    most_rows = min(line_ends, len(data) // (2 * len(chosen))) + 1
+    values = np.empty((most_rows, len(chosen)))
+    lines = np.empty(most_rows, np.min_scalar_type(line_ends + 1))
+    rows = 0
+    for block, numbers in reader.blocks(data):
+        part = slice(rows, rows + len(block))
+        values[part], lines[part], rows = block, numbers, part.stop
+    names = _distinct_names(layout, chosen) if layout.header else None
+    return Numbers(source, values[:rows], reader.places, names, reader.labels or None, lines[:rows])
 
 
 def _distinct_names(layout: Layout, chosen: Sequence[int]) -> list[str]:
@@ -63,34 +59,82 @@ def _check_not_summary(source: str, row: Row) -> None:
             )
 
 
-class _Converter:
-    """Turns blocks of rows into numbers, with the decimal mark that the file first shows."""
+class _Reader:
+    """Turns the table's rows into numbers, with the decimal mark that the file first shows."""
 
     def __init__(
-        self, source: str, layout: Layout, chosen: Sequence[int], decimal: str | None
+        self,
+        source: str,
+        layout: Layout,
+        chosen: Sequence[int],
+        labelled: int | None,
+        decimal: str | None,
     ) -> None:
         self._source, self._layout, self._chosen, self._decimal = source, layout, chosen, decimal
+        self._labelled, self._last_chosen = labelled, max(chosen)
         self.places = [place(j, layout.name(j)) for j in chosen]
+        self.labels: list[str] = []
 
-    def convert(self, block: Sequence[Row]) -> Floats:
-        """The chosen columns of the rows, which are made as wide as the table."""
-        width = self._layout.width
-        for row in block:
-            if len(row.cells) != width:
-                self._fit(row)
+    def blocks(self, data: bytes) -> Iterator[tuple[Floats, Integers]]:
+        """The values of some rows at a time, and the lines on which they start."""
+        separator, line = self._layout.separator, self._layout.sample[0].line
+        stream = lines_of(data)
+        next(islice(stream, line - 1, line - 1), None)
+        last = self._layout.sample[0]
+        while lines := stream.readlines(_CHARACTERS_PER_BLOCK):
+            if self._labelled is None and (
+                plain := read_plain("".join(lines), self._layout, self._chosen, self._decimal)
+            ):
+                values, offsets = plain
+                yield values, line + offsets
+                final = int(offsets[-1])
+                (last,) = records(self._source, [lines[final]], separator, line + final)
+            elif rows := self._records(lines, stream, line):
+                yield self._convert(rows), np.array([row.line for row in rows])
+                last = rows[-1]
+            line += len(lines)
+        _check_not_summary(self._source, last)
+
+    def _records(self, lines: list[str], stream: TextIO, start: int) -> list[Row]:
+        """The records of the lines, which grow from the stream until a record ends with them."""
+        unread = iter(lines)
+
+        def growing() -> Iterator[str]:
+            yield from unread
+            for text in stream:
+                lines.append(text)
+                yield text
+
+        rows = []
+        for row in records(self._source, growing(), self._layout.separator, start):
+            rows.append(row)
+            if not length_hint(unread):
+                break
+        return rows
+
+    def _convert(self, block: Sequence[Row]) -> Floats:
+        """The chosen columns of the rows."""
+        for i, row in enumerate(block):
+            if len(row.cells) != self._layout.width and not self._fit(row):
+                block = block[: i + 1]  # Its empty cell is refused below, unless an earlier one is.
+                break
         cells = [row.cells[j] for row in block for j in self._chosen]
         self._decimal = self._decimal or self._find_decimal(block, cells)
         values = to_numbers(cells, self._decimal or ".")
         if not (is_finite := np.isfinite(values)).all():
             index = int(is_finite.argmin())
+            _check_not_summary(self._source, block[index // len(self._chosen)])
             raise ValueError(f"{self._where(block, index)}: {self._fault(cells[index].strip())}")
+        if (j := self._labelled) is not None:
+            self.labels += [tidy(row.cells[j]) or f"line {row.line}" for row in block]
         return values.reshape(len(block), -1)
 
     def _where(self, block: Sequence[Row], index: int) -> str:
         row, column = divmod(index, len(self._chosen))
         return f"{self._source}, line {block[row].line}, {self.places[column]}"
 
-    def _fit(self, row: Row) -> None:
+    def _fit(self, row: Row) -> bool:
+        """Refuse a long row and pad a short one; say whether it reached the chosen columns."""
         width = self._layout.width
         for j, cell in enumerate(row.cells[width:], width):
             if cell.strip():
@@ -98,7 +142,9 @@ class _Converter:
                     f"{self._source}, line {row.line}, {place(j)}: {reprlib.repr(cell)} lies "
                     f"beyond the table's last column; quote any cell that holds the separator"
                 )
-        row.cells[:] = chain(row.cells[:width], [""] * (width - len(row.cells)))
+        reached = len(row.cells) > self._last_chosen
+        row.cells.extend([""] * (max(self._last_chosen, self._labelled or 0) + 1 - len(row.cells)))
+        return reached
 
     def _find_decimal(self, block: Sequence[Row], cells: Sequence[str]) -> str | None:
         joined = "".join(cells)

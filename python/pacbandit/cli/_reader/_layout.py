@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from pacbandit.cli._messages import note
 from pacbandit.cli._reader._cells import is_date, is_number, stands_for_number, to_number
-from pacbandit.cli._reader._table import Format, Row
-from pacbandit.cli._reader._text import fold, records, tidy
+from pacbandit.cli._reader._table import Format, Row, check_width
+from pacbandit.cli._reader._text import fold, lines_of, records, tidy
 
 # Decoding removes this character, so it separates nothing. Python 3.10 refuses NUL in its place.
 _ONE_COLUMN = "\x1f"
@@ -17,6 +17,7 @@ _ONE_COLUMN = "\x1f"
 _SEPARATORS = ("\t", ";", "|", ",", _ONE_COLUMN, " ")
 _SAMPLE_ROWS = (30, 200)
 _SAMPLE_CELLS = 3000
+_SAMPLE_CHARACTERS = 100_000
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,10 @@ class Layout:
 def find_layout(source: str, data: bytes, format: Format, wanted: Sequence[str] | None) -> Layout:
     """Work out the layout from the start of the file. A row of the wanted names is the header."""
     separator = format.separator or _find_separator(source, data, format.decimal)
-    rows = _sample(records(source, data, separator), format.header or 0)
+    every = records(source, lines_of(data), separator)
+    rows = _sample(source, (row for row in every if row.line >= (format.header or 0)))
     rows = [row for row in rows if not row.cells[0].startswith("sep=")]
-    if not rows:
+    if not rows and not format.header:
         raise ValueError(f"{source} is empty")
     if format.header is None:
         header, body = _split_at_names(rows, wanted) or _split_by_content(source, rows)
@@ -68,10 +70,11 @@ def find_layout(source: str, data: bytes, format: Format, wanted: Sequence[str] 
     return Layout(separator, names, [Row(row.line, _padded(row.cells, width)) for row in body])
 
 
-def _sample(rows: Iterable[Row], skipped_lines: int = 0) -> list[Row]:
-    least, most = (size + skipped_lines for size in _SAMPLE_ROWS)
+def _sample(source: str, rows: Iterable[Row]) -> list[Row]:
+    least, most = _SAMPLE_ROWS
     sample, cells = [], 0
     for row in rows:
+        check_width(source, len(row.cells))
         sample.append(row)
         cells += len(row.cells)
         if len(sample) >= (least if cells > _SAMPLE_CELLS else most):
@@ -115,10 +118,14 @@ def _find_separator(source: str, data: bytes, decimal: str | None) -> str:
 
 def _readable_rows(source: str, data: bytes, separator: str) -> list[Row]:
     rows: list[Row] = []
+    least, most = _SAMPLE_ROWS
+    characters = 0
     with contextlib.suppress(ValueError):  # Quotes that suit another separator.
-        for row in records(source, data, separator):
-            rows.append(row)
-            if len(rows) == _SAMPLE_ROWS[1]:
+        for line, cells in records(source, lines_of(data), separator):
+            rows.append(Row(line, cells[:_SAMPLE_CELLS]))
+            # Not by cells, so that each separator is judged on the same rows.
+            characters += len(cells) + sum(map(len, cells))
+            if len(rows) >= (least if characters > _SAMPLE_CHARACTERS else most):
                 break
     return rows
 
@@ -147,9 +154,8 @@ _Split = tuple[Row | None, list[Row]]
 def _split_at_line(source: str, rows: list[Row], line: int) -> _Split:
     if line == 0:
         return None, rows
-    for i, row in enumerate(rows):
-        if row.line == line:
-            return row, rows[i + 1 :]
+    if rows and rows[0].line == line:
+        return rows[0], rows[1:]
     raise ValueError(f"{source}: no row starts on line {line}, which --header names")
 
 
@@ -169,7 +175,8 @@ def _split_by_content(source: str, rows: list[Row]) -> _Split:
     numeric = _numeric_columns(rows)
     if not numeric:
         raise ValueError(f"{source} has no rows of numbers")
-    cells = [[_padded(row.cells, numeric[-1] + 1)[j] for j in numeric] for row in rows]
+    padded = (_padded(row.cells, numeric[-1] + 1) for row in rows)
+    cells = [[row[j] for j in numeric] for row in padded]
     marks = [list(map(stands_for_number, row)) for row in cells]
     first_full = next((i for i, row in enumerate(marks) if all(row)), len(rows))
     texts = [i for i in range(first_full) if not any(marks[i])]

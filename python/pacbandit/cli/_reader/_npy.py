@@ -1,29 +1,35 @@
 """Numpy's own format, which is mapped into memory and not copied."""
 
 import io
-from tokenize import TokenError
+import os
+from typing import BinaryIO
 
 import numpy as np
 
+from pacbandit._memory import check_fits
+from pacbandit._npy import read_header
 from pacbandit.cli._reader._columns import find_columns
-from pacbandit.cli._reader._table import Numbers, Request, place
-
-MAGIC = np.lib.format.MAGIC_PREFIX
+from pacbandit.cli._reader._table import Numbers, Request, check_width, place
 
 
-def read_npy(source: str, piped: bytes | None, request: Request) -> Numbers:
-    """A vector or a matrix of numbers, from the file or from what came through a pipe."""
+def read_npy(source: str, file: BinaryIO, request: Request) -> Numbers:
+    """A vector or a matrix of numbers, from a file or from the bytes that came through a pipe."""
+    size = file.seek(0, os.SEEK_END)
+    file.seek(0)
     try:
-        array = np.load(source, mmap_mode="r") if piped is None else np.load(io.BytesIO(piped))
-    except (ValueError, EOFError, SyntaxError, TokenError) as error:
-        raise ValueError(f"{source} is damaged, or holds no plain numbers: {error}") from error
-    if array.dtype.kind not in "biuf" or array.ndim not in (1, 2) or array.size == 0:
-        raise ValueError(
-            f"{source} must hold a vector or a matrix of real numbers, "
-            f"got {array.dtype} of shape {array.shape}"
-        )
-    values = np.asarray(array).reshape(len(array), -1)
+        shape, order, dtype = read_header(file, size)
+    except ValueError as error:
+        raise ValueError(f"{source} is damaged, or is not one table of numbers: {error}") from error
+    if len(shape) not in (1, 2) or 0 in shape:
+        raise ValueError(f"{source} must hold a vector or a matrix of numbers, got shape {shape}")
+    if isinstance(file, io.BytesIO):
+        cells = np.frombuffer(file.getvalue(), dtype, offset=file.tell())
+    else:
+        cells = np.asarray(np.memmap(file, dtype, "r", file.tell()))
+    values = cells.reshape((shape[0], -1), order=order)
+    check_width(source, values.shape[1])
     chosen = find_columns(source, request, None, values.shape[1])
     if chosen is None:
         return Numbers(source, values, [place(column) for column in range(values.shape[1])])
+    check_fits(values[:, 0].nbytes * len(chosen), f"these columns of {source}", "choose fewer")
     return Numbers(source, values[:, chosen], [place(column) for column in chosen])

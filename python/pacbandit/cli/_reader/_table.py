@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+_MOST_COLUMNS = 1_000_000
+
 
 class Format(NamedTuple):
     """What the user has said about a file. None is left to detection."""
@@ -29,6 +31,15 @@ class Row(NamedTuple):
 
     line: int
     cells: list[str]
+
+
+def check_width(source: str, columns: int) -> None:
+    """Refuse a table whose columns, which cost far more than rows, would fill the memory."""
+    if columns > _MOST_COLUMNS:
+        raise ValueError(
+            f"{source} has {columns:,} columns, and the limit is {_MOST_COLUMNS:,}; "
+            "each record belongs on a row of its own"
+        )
 
 
 def place(column: int, name: str = "") -> str:
@@ -58,10 +69,11 @@ class Numbers:
         def is_valid(x: Any) -> Any:
             return np.isfinite(x) & (x >= np.float64(low)) & (x <= np.float64(high))
 
-        extremes = np.array([self.values.min(), self.values.max()], np.float64)
-        if is_valid(extremes).all():
-            return
-        valid = is_valid(self.values.astype(np.float64, copy=False))
+        with np.errstate(all="ignore"):  # A long double may overflow, and a NaN may signal.
+            extremes = np.array([self.values.min(), self.values.max()], np.float64)
+            if is_valid(extremes).all():
+                return
+            valid = is_valid(self.values.astype(np.float64, copy=False))
         row, column = divmod(int(valid.argmin()), valid.shape[1])
         value = float(self.values[row, column])
         fault = f"is outside [{low:g}, {high:g}]; {advice}"

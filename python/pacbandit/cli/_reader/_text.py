@@ -5,10 +5,13 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import TextIO
 
 from pacbandit.cli._messages import note
 from pacbandit.cli._reader._table import Row
+
+CODE_FENCE = "```"
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = {
@@ -26,10 +29,11 @@ _NOT_TEXT = {
     b"\x89PNG": "a picture",
 }
 _STRAY_BYTES = {
-    0xDC00 + byte: letter
+    chr(0xDC00 + byte): letter
     for byte in range(128, 256)
     if (letter := bytes([byte]).decode("cp1252", "ignore"))
 }
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u200b\ufeff]")
 
@@ -72,8 +76,9 @@ def _decode_unmarked(source: str, data: bytes) -> str:
     except UnicodeDecodeError as error:
         line = len(data[: error.start + 1].splitlines())
     # Byte by byte, since a file edited in two programs can hold both.
-    text = data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
-    if re.search("[\udc80-\udcff]", text):
+    text = data.decode(errors="surrogateescape")
+    text = _STRAY_BYTE.sub(lambda stray: _STRAY_BYTES.get(stray[0], stray[0]), text)
+    if _STRAY_BYTE.search(text):
         raise ValueError(
             f"{source}, line {line}: this is neither UTF-8 nor Windows-1252 text; "
             "name its encoding with --encoding"
@@ -82,20 +87,26 @@ def _decode_unmarked(source: str, data: bytes) -> str:
     return text
 
 
-def records(source: str, data: bytes, separator: str) -> Iterator[Row]:
-    """The records that are not blank."""
-    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8")
+def lines_of(data: bytes) -> TextIO:
+    """The UTF-8 text, with every kind of line end as a line feed."""
+    return io.TextIOWrapper(io.BytesIO(data), encoding="utf-8")
+
+
+def records(source: str, lines: Iterable[str], separator: str, start: int = 1) -> Iterator[Row]:
+    """The records that are not blank. The first of the lines has the number ``start``."""
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    start = 1
+    line = start
     try:
         for cells in reader:
-            if "".join(cells).strip() and not cells[0].startswith("```"):
-                yield Row(start, cells)
-            start = reader.line_num + 1
+            if "".join(cells).strip() and not cells[0].startswith(CODE_FENCE):
+                yield Row(line, cells)
+            line = start + reader.line_num
     except csv.Error as error:
-        raise ValueError(
-            f"{source}, line {start}: a quoted cell does not end where it should ({error})"
-        ) from None
+        if "field limit" in str(error):
+            fault = f"a cell has over {csv.field_size_limit():,} characters, or an unclosed quote"
+        else:
+            fault = f"a quoted cell does not end where it should ({error})"
+        raise ValueError(f"{source}, line {line}: {fault}") from None
 
 
 def tidy(name: str) -> str:
