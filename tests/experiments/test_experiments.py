@@ -63,7 +63,7 @@ def test_the_paired_race_saves_most():
 @pytest.mark.parametrize(("method", "rate"), [("uniform", 0.5235), ("successive rejects", 0.192)])
 def test_error_rates_on_thirty_arms(method, rate):
     row = row_of("best-arm", method=method)
-    assert row["error_rate"] == pytest.approx(rate, abs=row["upper"] - row["lower"])
+    assert row["error_rate"] == pytest.approx(rate, abs=row["error_upper"] - row["error_lower"])
 
 
 def test_each_game_stays_under_its_bound():

@@ -35,7 +35,7 @@ _COLUMNS = {
     "setting": "{setting}",
     "pulls": "{budget:,}",
     "error rate": "{error_rate:.3f}",
-    "95% interval": "{lower:.3f} to {upper:.3f}",
+    "95% interval": "{error_lower:.3f} to {error_upper:.3f}",
 }
 
 
@@ -48,7 +48,7 @@ def run(settings: Settings) -> Reproduction:
         seed = settings.seed(step)
         found = bandits.identify(method, arms, budget, runs=runs, seed=seed, progress=False)
         lower, upper = found.error_interval()
-        errors = {"error_rate": found.error_rate, "lower": lower, "upper": upper}
+        errors = {"error_rate": found.error_rate, "error_lower": lower, "error_upper": upper}
         rows.append({"method": name, "setting": setting, "budget": budget, **errors})
     ranking = sorted(
         _THESIS_RANKING,
@@ -69,7 +69,8 @@ def _draw(rows: list[Row], budgets: tuple[int, ...], figure: "Figure") -> None:
     axes = figure.subplots(1, len(budgets), sharex=True, sharey=True, squeeze=False)[0]
     for ax, budget in zip(axes, budgets, strict=True):
         rate, lower, upper = (
-            np.array(select(rows, key, budget=budget)) for key in ("error_rate", "lower", "upper")
+            np.array(select(rows, key, budget=budget))
+            for key in ("error_rate", "error_lower", "error_upper")
         )
         ax.barh(labels, rate, xerr=[rate - lower, upper - rate], color=colours)
         ax.set(xlabel="error rate, with its 95% interval", title=f"{budget:,} pulls")

@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from pacbandit._validation import Seed, as_choice, as_seed_sequence
+from pacbandit._validation import Seed, as_choice, as_flag, as_seed_sequence
 from pacbandit.experiments._minmax_published import TABLES
 from pacbandit.experiments._reproduction import Reproduction, Settings
 
@@ -74,6 +74,6 @@ def reproduce(
     True
     """
     _, module, arguments = _EXPERIMENTS[as_choice("name", name, _EXPERIMENTS)]
-    settings = Settings(bool(quick), as_seed_sequence(seed), progress)
+    settings = Settings(as_flag("quick", quick), as_seed_sequence(seed), progress)
     result: Reproduction = import_module(f"{__package__}.{module}").run(*arguments, settings)
     return result
