@@ -1,11 +1,13 @@
 import os
 import signal
+import socket
 import time
 from pathlib import Path
 
 import pytest
 
 from pacbandit.bandits import Comparison
+from pacbandit.cli import _workers
 
 SIMULATE = "simulate --bernoulli 0.5,0.45,0.4 --policy ucbv,inf --horizon 200"
 ENDLESS = "simulate --bernoulli 0.5,0.4 --policy moss --horizon 1e15"
@@ -87,18 +89,39 @@ def test_a_stopped_job_resumes_to_the_unbroken_result(command, start):
         assert Comparison.load(path)["thompson"].runs == 16
 
 
-def test_a_cluster_of_one_worker_gives_the_same_numbers(command):
-    distributed = pytest.importorskip("distributed")
-    lines = [f"{SIMULATE} --runs 20", "identify --bernoulli 0.5,0.4 --budget 50 --method uniform"]
-    with distributed.LocalCluster(
-        n_workers=1,
+def local_cluster(n_workers):
+    return pytest.importorskip("distributed").LocalCluster(
+        n_workers=n_workers,
         threads_per_worker=1,
         processes=False,
         host="127.0.0.1",
         protocol="tcp",
         dashboard_address=None,
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # Its health page, on a free port.
-    ) as cluster:
+    )
+
+
+def test_an_unreachable_scheduler_is_named(command, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(_workers, "_PATIENCE_SECONDS", 0.2)
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+    error = command.refuses(f"{SIMULATE} --scheduler {address} --out r.npz")
+    assert f"cannot reach a Dask scheduler at {address}" in error
+    assert os.listdir() == []
+
+
+def test_a_scheduler_without_workers_is_named(command, monkeypatch):
+    monkeypatch.setattr(_workers, "_PATIENCE_SECONDS", 1)
+    with local_cluster(0) as cluster:
+        address = cluster.scheduler_address
+        assert f"{address} has no workers" in command.refuses(f"{SIMULATE} --scheduler {address}")
+
+
+def test_a_cluster_of_one_worker_gives_the_same_numbers(command):
+    lines = [f"{SIMULATE} --runs 20", "identify --bernoulli 0.5,0.4 --budget 50 --method uniform"]
+    with local_cluster(1) as cluster:
         worker = cluster.workers[0]
         for line in lines:
             tasks = worker.state.executed_count
