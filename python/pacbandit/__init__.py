@@ -22,6 +22,10 @@ _SUBPACKAGES = (
 )
 
 
+def __dir__() -> list[str]:
+    return sorted([*__all__, *_SUBPACKAGES, "__version__"])
+
+
 def __getattr__(name: str) -> _ModuleType | str:
     if name in _SUBPACKAGES:
         return _import_module(f"pacbandit.{name}")

@@ -9,6 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pacbandit._memory import check_fits
+
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 Seed: TypeAlias = "int | np.random.SeedSequence | np.random.Generator | None"
@@ -58,6 +60,8 @@ def as_floats(
     if allowed is not None and array.ndim not in allowed:
         wanted = " or ".join(map(str, allowed))
         raise ValueError(f"{name} must be {wanted}-dimensional, got shape {array.shape}")
+    if not (array.dtype == np.float64 and array.flags.c_contiguous):
+        check_fits(8 * array.size, f"a float64 copy of {name}", "pass a part at a time")
     floats: Floats = np.require(array, np.float64, ["C", "ALIGNED"])
     check_range(name, floats, low=low, high=high, finite=finite)
     return floats
@@ -128,6 +132,10 @@ def as_count(name: str, value: object, *, at_least: int = 1, at_most: int = LARG
     number = as_number(name, value, at_least=at_least, at_most=at_most)
     if not number.is_integer():
         raise ValueError(f"{name} must be a whole number, got {value}")
+    if (
+        isinstance(value, int | np.integer) and int(value) > at_most
+    ):  # Its float may be rounded down.
+        raise ValueError(f"{name} must be at most {at_most}, got {value}")
     return int(number)
 
 

@@ -135,8 +135,8 @@ def test_a_cluster_gives_the_same_numbers(client, assert_same_runs):
 @on_a_cluster
 def test_a_table_is_sent_once(client, monkeypatch):
     sent = []
-    reduce = bandits.Table.__reduce__
-    monkeypatch.setattr(bandits.Table, "__reduce__", lambda self: sent.append(1) or reduce(self))
+    pack = bandits.Table.__getstate__
+    monkeypatch.setattr(bandits.Table, "__getstate__", lambda self: sent.append(1) or pack(self))
     table = bandits.Table(np.random.default_rng(0).random((50_000, 4)))
 
     def pickles(runs):

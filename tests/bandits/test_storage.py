@@ -1,5 +1,6 @@
 import json
 import pickle
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -74,12 +75,44 @@ def test_a_file_has_all_that_is_needed_to_run_again(policy, arms, tmp_path, asse
     assert loaded.environment.names == arms.names
 
 
+def test_an_unfinished_version_1_job_resumes(tmp_path):
+    path = shutil.copy(STORED / "job-1.npz", tmp_path)
+    with pytest.warns(UserWarning, match="unfinished"):
+        kept = bandits.Result.load(path)
+    resumed = simulate(checkpoints=2, out=path, resume=True)
+    assert (kept.runs, resumed.runs) == (1, 4)
+    np.testing.assert_array_equal(resumed.pseudo_regret[:1], kept.pseudo_regret)
+    np.testing.assert_array_equal(resumed.pulls[1:], simulate(first_run=1, runs=3).pulls)
+
+
+def test_a_loaded_part_joins_a_fresh_one(tmp_path):
+    arms = bandits.Piecewise([ARMS, ARMS], [9])
+    simulate(environment=arms).save(tmp_path / "part")
+    parts = [bandits.Result.load(tmp_path / "part"), simulate(environment=arms, first_run=4)]
+    assert bandits.Result.join(parts).runs == 8
+
+
+def test_policies_share_their_loaded_table(tmp_path):
+    table = bandits.Table(np.eye(5))
+    bandits.compare([bandits.UCB1(), bandits.MOSS()], table, 5, out=tmp_path / "out")
+    first, second = bandits.Comparison.load(tmp_path / "out").values()
+    assert np.shares_memory(first.environment.rewards, second.environment.rewards)
+
+
+def test_a_saved_potential_of_ones_own_prints_and_draws(tmp_path):
+    result = simulate(policy=bandits.INF(lambda x: (9 / x) ** 2), horizon=5)
+    result.save(tmp_path / "out")
+    loaded = bandits.Result.load(tmp_path / "out")
+    assert loaded.to_json() == result.to_json()
+    assert loaded.plot(bounds=True).lines
+
+
 def test_a_function_is_saved_by_name_only(tmp_path):
     result = simulate(environment=bandits.Adaptive(lambda _: [0, 1], 2))
     result.save(tmp_path / "out.npz")
     loaded = bandits.Result.load(tmp_path / "out.npz")
     assert str(loaded) == str(result)
-    with pytest.raises(RuntimeError, match="was not saved"):
+    with pytest.raises(ValueError, match="was not saved"):
         simulate(environment=loaded.environment)
 
 

@@ -5,6 +5,7 @@ from pacbandit.bandits._agent import Agent
 from pacbandit.bandits._arms import Bernoulli, Beta, Categorical, Gaussian
 from pacbandit.bandits._environment import Environment
 from pacbandit.bandits._forecasters import EXP3, TsallisINF
+from pacbandit.bandits._hardness import Hardness, hardness
 from pacbandit.bandits._identify import Identification, identify
 from pacbandit.bandits._index_policies import (
     KLUCB,
@@ -18,12 +19,7 @@ from pacbandit.bandits._index_policies import (
     UCBVInfinite,
 )
 from pacbandit.bandits._inf import INF
-from pacbandit.bandits._lower_bounds import (
-    Hardness,
-    hardness,
-    lai_robbins_constant,
-    minimax_lower_bound,
-)
+from pacbandit.bandits._lower_bounds import lai_robbins_constant, minimax_lower_bound
 from pacbandit.bandits._methods import (
     UCBE,
     AdaptiveUCBE,

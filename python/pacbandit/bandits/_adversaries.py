@@ -14,7 +14,6 @@ from pacbandit._validation import (
     Integers,
     as_count,
     as_floats,
-    as_interval,
     as_numeric,
     check_range,
     read_only,
@@ -26,8 +25,11 @@ from pacbandit.bandits._environment import (
     Fields,
     as_n_arms,
     as_names,
+    as_reward_range,
     count_arms,
 )
+
+_CELLS_PER_SCAN = 2**18  # Between scans Ctrl-C is heard.
 
 
 class Table(Environment):
@@ -52,12 +54,13 @@ class Table(Environment):
         if table.ndim != 2 or len(table) == 0:
             raise ValueError(f"rewards must have shape (rounds, arms), got shape {table.shape}")
         self.n_arms = count_arms("rewards", table.shape[1])
-        self.names = as_names(
+        self._names = as_names(
             getattr(rewards, "columns", None) if names is None else names, self.n_arms
         )
         if table.dtype == np.bool_:
             table = table.view(np.uint8)
         elif table.dtype not in (np.float64, np.float32, np.uint8):
+            check_fits(8 * table.size, "a float64 copy of rewards", "pass float32 or uint8")
             table = table.astype(np.float64)
         self.rewards: NDArray[Any] = read_only(table)
         self._support(len(table))
@@ -78,7 +81,7 @@ class Table(Environment):
         """
         rounds = as_count("horizon", len(self.rewards) if horizon is None else horizon)
         self._support(rounds)
-        allowed = usable_switches(switches, self.n_arms, rounds)
+        allowed = usable_switches(switches, self.n_arms, rounds, runs_at_once=1)
         return float(self._best_gains(np.array([rounds]), allowed)[0])
 
     def _best_gains(self, rounds: Integers, switches: int = 0) -> Floats:
@@ -95,9 +98,13 @@ class Table(Environment):
                 f"horizon is {horizon:,}, but the table has only {len(self.rewards):,} rows"
             )
         # Measured at each use, since the owner of the array may have changed it.
-        low, high = float(self.rewards[:horizon].min()), float(self.rewards[:horizon].max())
-        if not -LARGEST_REWARD <= low <= high <= LARGEST_REWARD:
-            check_range("rewards", self.rewards, low=-LARGEST_REWARD, high=LARGEST_REWARD)
+        low, high, step = math.inf, -math.inf, _CELLS_PER_SCAN // self.n_arms + 1
+        for first in range(0, horizon, step):
+            end = min(first + step, horizon)
+            least, most = float(self.rewards[first:end].min()), float(self.rewards[first:end].max())
+            if not -LARGEST_REWARD <= least <= most <= LARGEST_REWARD:
+                check_range("rewards", self.rewards[:end], low=-LARGEST_REWARD, high=LARGEST_REWARD)
+            low, high = min(low, least), max(high, most)
         return low, high
 
     def _segments(self, horizon: int) -> list[Fields]:
@@ -105,10 +112,11 @@ class Table(Environment):
         return [{"kind": "table", "n_arms": self.n_arms, "end": horizon, **table}]
 
 
-def usable_switches(switches: object, n_arms: int, horizon: int) -> int:
+def usable_switches(switches: object, n_arms: int, horizon: int, *, runs_at_once: int) -> int:
     """The switches of a comparator, which cannot use more than one between two rounds."""
     usable = min(as_count("switches", switches, at_least=0), horizon - 1)
-    check_fits(8 * n_arms * usable, f"the best sequence with {usable:,} switches", "allow fewer")
+    size = 8 * (n_arms + 1) * usable * runs_at_once
+    check_fits(size, f"the best sequence with {usable:,} switches", "allow fewer")
     return usable
 
 
@@ -201,7 +209,7 @@ class Adaptive(Environment):
             raise TypeError(f"adversary must be callable, got {adversary!r}")
         self.adversary = adversary
         self.n_arms = as_n_arms(n_arms)
-        self.reward_range = as_interval("reward_range", reward_range)
+        self.reward_range = as_reward_range(reward_range)
 
     def _arguments(self) -> Fields:
         return {name: getattr(self, name) for name in ("adversary", "n_arms", "reward_range")}

@@ -12,6 +12,7 @@ from pacbandit.bandits._environment import (
     LARGEST_REWARD,
     Environment,
     Fields,
+    as_arm_values,
     as_names,
     count_arms,
     frozen_copy,
@@ -66,6 +67,7 @@ class Bernoulli(StochasticArms):
     Attributes
     ----------
     means, variances, gaps : ndarray of shape (n_arms,)
+        Every kind of stochastic arms has these. A gap is the best mean less the arm's.
     n_arms : int
 
     Examples
@@ -76,7 +78,7 @@ class Bernoulli(StochasticArms):
     """
 
     def __init__(self, means: ArrayLike) -> None:
-        (means,) = _per_arm(means=as_floats("means", means, ndim=1, low=0, high=1))
+        (means,) = _per_arm(means=as_arm_values("means", means, ndim=1, low=0, high=1))
         super().__init__(means, means * (1 - means))
 
     def _arguments(self) -> Fields:
@@ -103,8 +105,8 @@ class Beta(StochasticArms):
 
     def __init__(self, a: ArrayLike, b: ArrayLike) -> None:
         self.a, self.b = _per_arm(
-            a=as_floats("a", a, ndim=(0, 1), low=1e-100, high=1e12),
-            b=as_floats("b", b, ndim=(0, 1), low=1e-100, high=1e12),
+            a=as_arm_values("a", a, ndim=(0, 1), low=1e-100, high=1e12),
+            b=as_arm_values("b", b, ndim=(0, 1), low=1e-100, high=1e12),
         )
         means = self.a / (self.a + self.b)
         super().__init__(means, means * (1 - means) / (self.a + self.b + 1))
@@ -134,8 +136,8 @@ class Gaussian(StochasticArms):
 
     def __init__(self, means: ArrayLike, stds: ArrayLike) -> None:
         means, self.stds = _per_arm(
-            means=as_floats("means", means, ndim=1, low=-LARGEST_REWARD, high=LARGEST_REWARD),
-            stds=as_floats("stds", stds, ndim=(0, 1), low=0, high=LARGEST_REWARD),
+            means=as_arm_values("means", means, ndim=1, low=-LARGEST_REWARD, high=LARGEST_REWARD),
+            stds=as_arm_values("stds", stds, ndim=(0, 1), low=0, high=LARGEST_REWARD),
         )
         super().__init__(means, self.stds**2)
 
@@ -171,12 +173,12 @@ class Categorical(StochasticArms):
         self, values: ArrayLike, weights: ArrayLike, *, names: Sequence[object] | None = None
     ) -> None:
         values = as_floats("values", values, ndim=1, low=-LARGEST_REWARD, high=LARGEST_REWARD)
-        weights = as_floats("weights", weights, ndim=2, low=0, high=1e100)
+        weights = as_arm_values("weights", weights, ndim=2, low=0, high=1e100)
         if weights.shape[1] != len(values):
             raise ValueError(
                 f"weights must have a column per value, {len(values)}; got shape {weights.shape}"
             )
-        self.names = as_names(names, count_arms("weights", len(weights)))
+        self._names = as_names(names, count_arms("weights", len(weights)))
         cumulative = weights.cumsum(axis=1)
         if not (has_weight := weights.any(axis=1)).all():
             raise ValueError(f"every arm needs a weight, but weights[{has_weight.argmin()}] is 0")

@@ -1,32 +1,31 @@
-"""What policies and identification methods share: a reward range and a short repr."""
+"""What potentials, policies and identification methods share."""
 
 import math
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from pacbandit._validation import as_interval, as_number
-from pacbandit.bandits._environment import LARGEST_REWARD, Environment, Fields
+from pacbandit._validation import as_number
+from pacbandit.bandits._environment import Environment, Fields, as_reward_range
+from pacbandit.bandits._pickling import Rebuilt
 
 
-@dataclass(frozen=True, repr=False)
-class Description:
-    """An immutable description of an algorithm."""
-
-    reward_range: tuple[float, float] = field(default=(0, 1), kw_only=True)
-
-    def __post_init__(self) -> None:
-        low, high = as_interval("reward_range", self.reward_range)
-        if max(-low, high) > LARGEST_REWARD or high - low < 1 / LARGEST_REWARD:
-            raise ValueError(
-                f"reward_range must lie within ±{LARGEST_REWARD:g} and be at least "
-                f"{1 / LARGEST_REWARD:g} wide, got {self.reward_range}"
-            )
-        object.__setattr__(self, "reward_range", (low, high))
+class Parameters(Rebuilt):
+    """A base for frozen dataclasses that check their fields."""
 
     def _check_number(self, name: str, *, optional: bool = False, **limits: float) -> None:
         """Validate a field and store it as a plain float."""
         if not (optional and getattr(self, name) is None):
             object.__setattr__(self, name, as_number(name, getattr(self, name), **limits))
+
+
+@dataclass(frozen=True, repr=False)
+class Description(Parameters):
+    """An immutable description of an algorithm."""
+
+    reward_range: tuple[float, float] = field(default=(0, 1), kw_only=True)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "reward_range", as_reward_range(self.reward_range))
 
     def _scale(self) -> Fields:
         return {"low": self.reward_range[0], "high": self.reward_range[1]}
@@ -45,9 +44,6 @@ class Description:
                 f"{_show(self.reward_range)} of {self!r}; set a reward_range that holds them"
             )
         return True
-
-    def _arguments(self) -> Fields:
-        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def _shown_arguments(self, *hidden: str) -> str:
         changed = [each for each in fields(self) if getattr(self, each.name) != each.default]

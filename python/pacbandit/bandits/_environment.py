@@ -2,12 +2,14 @@
 
 import reprlib
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from pacbandit._validation import Floats, as_count
+from pacbandit._validation import Floats, as_count, as_floats, as_interval
+from pacbandit.bandits._pickling import Rebuilt
 
 MOST_ARMS = 1_000_000
 LARGEST_REWARD = 1e50  # Sums of squared rewards stay finite on any reward scale.
@@ -27,6 +29,24 @@ def count_arms(name: str, size: int) -> int:
     return size
 
 
+def as_arm_values(name: str, value: ArrayLike, **demands: Any) -> Floats:
+    """`as_floats` for an array with a row per arm, which is counted before it is converted."""
+    if isinstance(value, Sized) and not np.isscalar(value) and getattr(value, "ndim", None) != 0:
+        count_arms(name, max(len(value), 2))
+    return as_floats(name, value, **demands)
+
+
+def as_reward_range(value: object) -> tuple[float, float]:
+    """A range of rewards within the limits."""
+    low, high = as_interval("reward_range", value)
+    if max(-low, high) > LARGEST_REWARD or high - low < 1 / LARGEST_REWARD:
+        raise ValueError(
+            f"reward_range must lie within ±{LARGEST_REWARD:g} and be at least "
+            f"{1 / LARGEST_REWARD:g} wide, got {value}"
+        )
+    return low, high
+
+
 def as_names(names: Sequence[object] | None, n_arms: int) -> tuple[str, ...] | None:
     """One label per arm, or none."""
     if names is not None and (isinstance(names, str) or len(names) != n_arms):
@@ -41,14 +61,15 @@ def frozen_copy(array: Floats) -> Floats:
     return copy
 
 
-class Environment(ABC):
+class Environment(Rebuilt, ABC):
     """The base of all environments, which are immutable.
+
+    It is for annotations and ``isinstance``. For rewards of your own, use `Table` or `Adaptive`.
 
     Attributes
     ----------
     n_arms : int
-    names : tuple of str or None
-        Labels of the arms, for plots and tables.
+        `InfiniteArms` has none.
 
     Examples
     --------
@@ -58,7 +79,12 @@ class Environment(ABC):
     """
 
     n_arms: int
-    names: tuple[str, ...] | None = None
+    _names: tuple[str, ...] | None = None
+
+    @property
+    def names(self) -> tuple[str, ...] | None:
+        """Labels of the arms, for plots and tables."""
+        return self._names
 
     @abstractmethod
     def _arguments(self) -> Fields:
@@ -80,9 +106,6 @@ class Environment(ABC):
             raise AttributeError(f"a {type(self).__name__} environment cannot be changed")
         super().__setattr__(name, value)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (type(self), self._arguments())
-
     def __repr__(self) -> str:
         shown = (
             f"{name}={_summarise(value)}"
@@ -90,10 +113,6 @@ class Environment(ABC):
             if value is not None and name != "names"
         )
         return f"{type(self).__name__}({', '.join(shown)})"
-
-
-def _rebuild(kind: type[Environment], arguments: Fields) -> Environment:
-    return kind(**arguments)
 
 
 def _summarise(value: object) -> str:

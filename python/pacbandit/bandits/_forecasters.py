@@ -3,18 +3,13 @@
 import math
 from dataclasses import dataclass
 
-from pacbandit._core import numerics
 from pacbandit._validation import as_choice
 from pacbandit.bandits._environment import Environment, Fields
 from pacbandit.bandits._policy import Policy
+from pacbandit.bandits._portable import portable_log
 from pacbandit.bandits._potentials import ETA_LIMITS
 
 _ESTIMATES = {"reward": "reward", "loss": "loss", "tracking": "biased", "tight": "tight"}
-
-
-def portable_log(x: float) -> float:
-    """The core's logarithm, so that a tuning has the same last bit on every platform."""
-    return float(numerics.log(x))
 
 
 @dataclass(frozen=True, repr=False)

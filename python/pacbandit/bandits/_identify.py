@@ -24,14 +24,15 @@ from pacbandit.bandits import _parallel
 from pacbandit.bandits._arms import as_stochastic
 from pacbandit.bandits._description import label
 from pacbandit.bandits._environment import LARGEST_REWARD, Environment, Fields, as_n_arms
-from pacbandit.bandits._lower_bounds import hardness
+from pacbandit.bandits._hardness import hardness
 from pacbandit.bandits._methods import Method
+from pacbandit.bandits._pickling import Rebuilt
 
 Pull = Callable[[int, int], ArrayLike]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Identification:
+class Identification(Rebuilt):
     """What `identify` found. Errors and regrets are None where the true means are unknown.
 
     Attributes
@@ -219,5 +220,5 @@ def identify(
             pass
     recommended, pulls = read_only(out["recommended"]), read_only(out["pulls"])
     gaps = None if job.gaps is None else read_only(job.gaps[recommended])
-    estimates = read_only(out["totals"] / pulls)
+    estimates = read_only(np.divide(out["totals"], pulls, out=out["totals"]))
     return Identification(method, job.budget, recommended, pulls, estimates, gaps)

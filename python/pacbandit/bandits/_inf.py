@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from pacbandit._validation import as_choice, as_count
 from pacbandit.bandits._environment import Environment, Fields
-from pacbandit.bandits._forecasters import Forecaster, portable_log
+from pacbandit.bandits._forecasters import Forecaster
+from pacbandit.bandits._portable import portable_log
 from pacbandit.bandits._potentials import (
     Exponential,
     Polynomial,

@@ -1,12 +1,11 @@
-"""How hard a problem is: lower bounds on the regret, and the hardness of identification."""
+"""Lower bounds on the regret."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from pacbandit._validation import as_count
-from pacbandit.bandits._arms import Bernoulli, Gaussian, as_stochastic
+from pacbandit.bandits._arms import Bernoulli, Gaussian
 from pacbandit.bandits._environment import Environment, as_n_arms
 from pacbandit.bandits._policy import ROUNDING
 
@@ -61,48 +60,8 @@ def lai_robbins_constant(environment: Environment) -> float:
     worse = environment.gaps > 0
     gaps, means, best = environment.gaps[worse], environment.means[worse], environment.means.max()
     if isinstance(environment, Gaussian):
-        return float(np.sum(2 * environment.variances[worse] / gaps))
+        with np.errstate(over="ignore"):
+            return float(np.sum(2 * environment.variances[worse] / gaps))
     from pacbandit.pacbayes import bernoulli_kl
 
     return float(np.sum(gaps / bernoulli_kl(means, best)))
-
-
-class Hardness(NamedTuple):
-    """The two measures that `hardness` returns.
-
-    Examples
-    --------
-    >>> from pacbandit import bandits
-    >>> bandits.hardness(bandits.Bernoulli([0.75, 0.5])).h2
-    32.0
-    """
-
-    h: float
-    h2: float
-
-
-def hardness(environment: Environment) -> Hardness:
-    """How many pulls it takes to find the best arm, up to constants and a factor log K.
-
-    Parameters
-    ----------
-    environment : Bernoulli, Categorical, Beta or Gaussian
-
-    Returns
-    -------
-    h : float
-        Σ 1 / gap², over the arms that are not best.
-    h2 : float
-        The largest i / gap², where i is such an arm's rank, the best arm having rank 1.
-
-    Examples
-    --------
-    >>> from pacbandit import bandits
-    >>> bandits.hardness(bandits.Bernoulli([0.75, 0.5, 0.25]))
-    Hardness(h=20.0, h2=32.0)
-    """
-    gaps = np.sort(as_stochastic(environment, "hardness").gaps)
-    ranks = np.arange(1, len(gaps) + 1)[gaps > 0]
-    with np.errstate(over="ignore"):
-        costs = np.square(1 / gaps[gaps > 0])
-    return Hardness(math.fsum(costs), float(np.max(ranks * costs, initial=0)))

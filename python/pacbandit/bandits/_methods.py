@@ -9,7 +9,7 @@ import numpy as np
 from pacbandit._validation import Integers, as_flag
 from pacbandit.bandits._description import Description
 from pacbandit.bandits._environment import Fields
-from pacbandit.bandits._forecasters import portable_log
+from pacbandit.bandits._portable import portable_log
 
 
 @dataclass(frozen=True, repr=False)

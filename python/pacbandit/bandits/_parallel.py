@@ -1,6 +1,7 @@
 """Spreading independent runs over threads, processes or a cluster, through joblib."""
 
 import math
+import os
 import sys
 import threading
 import warnings
@@ -20,6 +21,7 @@ Report = Callable[[float], object]
 # In rounds: below the first, threads cost more than they save; the second keeps tasks short.
 _LEAST_SHARED_WORK = 1_000_000
 _MOST_WORK_PER_TASK = 50_000_000
+_MOST_TASKS = 20_000  # Each takes memory before any has run.
 
 
 class Job(Protocol):
@@ -58,6 +60,11 @@ def as_n_jobs(n_jobs: object) -> int | None:
     return count
 
 
+def most_threads(n_jobs: int | None) -> int:
+    """How many threads may work at once, judged without loading joblib."""
+    return n_jobs if n_jobs is not None and n_jobs > 0 else os.cpu_count() or 1
+
+
 def run_all(
     job: Job, first_run: int, out: Arrays, n_jobs: int | None, report: Report
 ) -> Generator[int, None, None]:
@@ -93,6 +100,7 @@ def run_all(
 def _split(job: Job, runs: int, workers: int) -> list[slice]:
     tasks = 1 if workers == 1 else 4 * workers
     size = min(math.ceil(runs / tasks), _MOST_WORK_PER_TASK // job.rounds_per_run + 1)
+    size = max(size, math.ceil(runs / _MOST_TASKS))
     # Half a batch is slower per run, but better than a worker with nothing to do.
     batch = job.runs_at_once if runs >= workers * job.runs_at_once else (job.runs_at_once + 1) // 2
     size = math.ceil(size / batch) * batch

@@ -21,6 +21,9 @@ ROUNDING = 1e-13
 class Policy(Description, ABC):
     """The base of all policies, which are immutable and picklable descriptions.
 
+    It is for annotations and ``isinstance``: the policies themselves are compiled, so a subclass
+    cannot add one.
+
     Parameters
     ----------
     reward_range : (float, float)

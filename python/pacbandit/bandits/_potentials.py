@@ -8,19 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pacbandit._core import bandits as core
-from pacbandit._validation import Floats, as_floats, as_number
+from pacbandit._validation import Floats, as_floats
 from pacbandit.bandits._custom_potential import CustomPotential
+from pacbandit.bandits._description import Parameters
 from pacbandit.bandits._environment import Fields
 
-ETA_LIMITS = {"at_least": 1e-50, "at_most": 1e50}
-
-
-def _check(potential: object, name: str, **limits: float) -> None:
-    object.__setattr__(potential, name, as_number(name, getattr(potential, name), **limits))
+ETA_LIMITS: Fields = {"at_least": 1e-50, "at_most": 1e50}
+_GAINS_PER_CALL = 2**20  # Between calls Ctrl-C is heard.
 
 
 @dataclass(frozen=True)
-class Polynomial:
+class Polynomial(Parameters):
     """The potential ψ(x) = (η / −x)^q + γ / K.
 
     Parameters
@@ -44,13 +42,13 @@ class Polynomial:
     gamma: float = 0
 
     def __post_init__(self) -> None:
-        _check(self, "eta", **ETA_LIMITS)
-        _check(self, "q", above=1, at_most=1000)
-        _check(self, "gamma", at_least=0, below=1)
+        self._check_number("eta", **ETA_LIMITS)
+        self._check_number("q", above=1, at_most=1000)
+        self._check_number("gamma", at_least=0, below=1)
 
 
 @dataclass(frozen=True)
-class Exponential:
+class Exponential(Parameters):
     """The potential ψ(x) = exp(η x) + γ / K, with which INF is exponential weighting.
 
     Parameters
@@ -71,8 +69,8 @@ class Exponential:
     gamma: float = 0
 
     def __post_init__(self) -> None:
-        _check(self, "eta", **ETA_LIMITS)
-        _check(self, "gamma", at_least=0, below=1)
+        self._check_number("eta", **ETA_LIMITS)
+        self._check_number("gamma", at_least=0, below=1)
 
 
 Potential: TypeAlias = Polynomial | Exponential | Callable[[Any], Any]
@@ -126,13 +124,15 @@ def inf_probabilities(gains: ArrayLike, potential: Potential) -> tuple[Floats, F
     if gains.ndim == 0 or gains.shape[-1] == 0:
         raise ValueError(f"gains must have an arm along the last axis, got shape {gains.shape}")
     rows = gains.reshape(-1, gains.shape[-1])
+    probabilities, constants = np.empty_like(rows), np.empty(len(rows))
     if isinstance(potential, Polynomial | Exponential):
-        probabilities, constants = core.normalise(
-            describe_potential(potential, rows.shape[1]), rows
-        )
+        description = describe_potential(potential, rows.shape[1])
+        step = _GAINS_PER_CALL // rows.shape[1] + 1
+        for first in range(0, len(rows), step):
+            part = slice(first, first + step)
+            probabilities[part], constants[part] = core.normalise(description, rows[part])
     else:
         custom = CustomPotential(potential, rows.shape[1])
-        probabilities, constants = np.empty_like(rows), np.empty(len(rows))
         for i, row in enumerate(rows):
             probabilities[i], constants[i] = custom.normalise(row)
     constant = float(constants[0]) if gains.ndim == 1 else constants.reshape(gains.shape[:-1])

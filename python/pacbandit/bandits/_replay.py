@@ -10,6 +10,7 @@ from pacbandit._validation import (
     Integers,
     Seed,
     as_count,
+    as_flag,
     as_floats,
     as_key,
     as_seed_sequence,
@@ -17,11 +18,12 @@ from pacbandit._validation import (
 )
 from pacbandit.bandits._agent import Agent, as_arms
 from pacbandit.bandits._environment import LARGEST_REWARD, MOST_ARMS, as_n_arms
+from pacbandit.bandits._pickling import Rebuilt
 from pacbandit.bandits._policy import Policy, as_policy
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Replay:
+class Replay(Rebuilt):
     """The rounds that a policy played on a log.
 
     Attributes
@@ -105,6 +107,8 @@ def replay(
     0.7
     """
     as_policy(policy)
+    if as_flag("unbounded", unbounded):
+        policy._check_takes_unbounded()
     arms = as_arms("arms", arms, MOST_ARMS if n_arms is None else as_n_arms(n_arms), ndim=(1,))
     low, high = (-LARGEST_REWARD, LARGEST_REWARD) if unbounded else policy.reward_range
     rewards = as_floats("rewards", rewards, ndim=1, low=low, high=high)

@@ -39,6 +39,13 @@ def statistics(values: Floats) -> dict[str, Any]:
     return {**centre, "q05": low, "median": median, "q95": high}
 
 
+def _number_format(largest: float) -> str:
+    """One format for a table, which shows at least three digits of its largest mean."""
+    if largest == 0 or 100 <= largest < 1e16:
+        return ",.1f"
+    return f",.{2 - math.floor(math.log10(largest))}f" if 1e-6 <= largest < 100 else ".2e"
+
+
 class Report(ABC):
     """Whatever holds results by name."""
 
@@ -69,13 +76,14 @@ class Report(ABC):
     def _table(self, title: str, measure: str) -> str:
         finals = {name: statistics(curves[:, -1]) for name, curves in self._curves(measure).items()}
         largest = max(abs(float(final["mean"])) for final in finals.values())
-        decimals = 1 if largest >= 100 or largest == 0 else 2 - math.floor(math.log10(largest))
         header = ["policy", "runs", "mean", "std. error", "5%", "median", "95%"]
         used = {name: result.n_observed for name, result in self._by_name().items()}
         with_budgets = any(counts is not None for counts in used.values())
         lines = []
         for name, final in finals.items():
-            cells = ["-" if np.isnan(x) else f"{x:,.{decimals}f}" for x in final.values()]
+            cells = [
+                "-" if np.isnan(x) else format(x, _number_format(largest)) for x in final.values()
+            ]
             if with_budgets:
                 counts = used[name]
                 cells.append("all" if counts is None else f"{counts.mean():,.1f}")

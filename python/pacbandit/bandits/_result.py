@@ -2,24 +2,26 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pacbandit._files import PathLike
-from pacbandit._validation import Floats, Integers, as_count, as_key, read_only
+from pacbandit._validation import Floats, Integers, as_key, read_only
 from pacbandit.bandits import _storage
 from pacbandit.bandits._description import label
 from pacbandit.bandits._environment import Environment, Fields
 from pacbandit.bandits._parallel import Arrays
-from pacbandit.bandits._policy import Policy, as_environment, as_policy
-from pacbandit.bandits._report import MEASURES, Report
+from pacbandit.bandits._pickling import Rebuilt
+from pacbandit.bandits._policy import Policy
+from pacbandit.bandits._report import Report
+from pacbandit.bandits._result_checks import check_result
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Result(Report):
+class Result(Report, Rebuilt):
     """The runs of one policy. Printing it gives a table; its arrays are read-only.
 
     Attributes
@@ -90,12 +92,18 @@ class Result(Report):
         """The rounds of each run."""
         return int(self.rounds[-1])
 
-    def _fields(self) -> Fields:
-        return {each.name: getattr(self, each.name) for each in fields(self)}
+    def _pickled_arguments(self) -> Fields:
+        return {**self._arguments(), "seed": _storage.seed_fields(self.seed)}
+
+    @classmethod
+    def _rebuild(cls, arguments: Fields) -> "Result":
+        result = cls(**{**arguments, "seed": _storage.seed_from_fields(**arguments["seed"])})
+        check_result(result)
+        return result
 
     def _arrays(self) -> Arrays:
         """The outputs that have a row per run."""
-        arrays = {name: x for name, x in self._fields().items() if isinstance(x, np.ndarray)}
+        arrays = {name: x for name, x in self._arguments().items() if isinstance(x, np.ndarray)}
         del arrays["rounds"]
         return arrays
 
@@ -149,24 +157,8 @@ class Result(Report):
         }
         return {name: _storage.fingerprint(value) for name, value in settings.items()}
 
-    def _check_consistent(self) -> None:
-        as_policy(self.policy)
-        as_environment(self.environment)
-        as_count("first_run", self.first_run, at_least=0)
-        arrays = self._arrays()
-        curves = [arrays[name] for name in MEASURES if name in arrays]
-        if not (
-            isinstance(self.seed, np.random.SeedSequence)
-            and self.rounds.ndim == 1
-            and self.rounds.size * self.pulls.size > 0
-            and self.pulls.ndim == self.pseudo_regret.ndim == 2
-            and all(len(x) == self.runs and x.dtype.kind in "bif" for x in arrays.values())
-            and all(curve.shape == (self.runs, len(self.rounds)) for curve in curves)
-        ):
-            raise ValueError("its arrays do not fit one another")
 
-
-class Comparison(Report, Mapping[str, Result]):
+class Comparison(Report, Rebuilt, Mapping[str, Result]):
     """The results of several policies, by name. Printing it gives one table.
 
     Parameters
@@ -183,10 +175,15 @@ class Comparison(Report, Mapping[str, Result]):
     """
 
     def __init__(self, results: Mapping[str, Result]) -> None:
+        if not isinstance(results, Mapping) or not all(isinstance(k, str) for k in results):
+            raise TypeError(f"results must map names to results, got {results!r:.80}")
         first, *others = _as_parts(results.values(), Result)
         if not all(np.array_equal(first.rounds, other.rounds) for other in others):
             raise ValueError("results must have the same checkpoints")
         self._results = dict(results)
+
+    def _arguments(self) -> Fields:
+        return {"results": self._results}
 
     def __getitem__(self, name: str) -> Result:
         return self._results[name]
@@ -238,16 +235,21 @@ def write_results(
     complete: bool = True,
 ) -> None:
     """Store results; ``plan`` has the digests by which a resumed job knows its own file."""
-    entries = [{"name": name, **result._fields()} for name, result in results.items()]
+    entries = [{"name": name, **result._arguments()} for name, result in results.items()]
     _storage.write(path, "results", {"results": entries, "plan": plan, "complete": complete})
 
 
 def _read(path: PathLike) -> tuple[dict[str, Result], Fields | None, bool]:
     with _storage.reading(path, "results") as contents:
-        results = {str(entry.pop("name")): Result(**entry) for entry in contents["results"]}
-        for result in Comparison(results).values():
-            result._check_consistent()
-        plan = None if contents["plan"] is None else dict(contents["plan"])
+        results = {entry.pop("name"): Result(**entry) for entry in contents["results"]}
+        if len(results) < len(contents["results"]):
+            raise ValueError("two of its policies have the same name")
+        for result in results.values():
+            check_result(result)
+        Comparison(results)
+        plan = (
+            None if contents["plan"] is None else {k: str(x) for k, x in contents["plan"].items()}
+        )
         return results, plan, bool(contents["complete"])
 
 

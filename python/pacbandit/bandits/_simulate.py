@@ -158,7 +158,7 @@ def compare(
         "switches": switches,
     }
     jobs = {
-        name: SimulationJob(policy, environment, rounds, **options)
+        name: SimulationJob(policy, environment, rounds, runs=runs, n_jobs=n_jobs, **options)
         for name, policy in _by_name(policies).items()
     }
     check_fits(

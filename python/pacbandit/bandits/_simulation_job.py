@@ -8,7 +8,7 @@ from pacbandit._memory import check_fits
 from pacbandit._validation import Integers, as_count, as_floats
 from pacbandit.bandits._adversaries import Adaptive, Table, usable_switches
 from pacbandit.bandits._environment import MOST_ARMS, Environment
-from pacbandit.bandits._parallel import Arrays, Layout, Report
+from pacbandit.bandits._parallel import Arrays, Layout, Report, most_threads
 from pacbandit.bandits._policy import Policy
 from pacbandit.bandits._reservoir import InfiniteArms
 
@@ -41,6 +41,8 @@ class SimulationJob:
         record: bool,
         regret: bool,
         switches: int | None,
+        runs: int,
+        n_jobs: int | None,
     ) -> None:
         self.policy, self.environment, self.rounds = policy, environment, rounds
         self.key: tuple[int, ...] = ()
@@ -59,8 +61,11 @@ class SimulationJob:
         else:
             self.n_arms = environment.n_arms
         self.rule = policy._describe(self.n_arms, self.horizon)
-        self.switches = usable_switches(switches or 0, self.n_arms, self.horizon)
         self.runs_at_once = core.runs_at_once(self.rule)
+        under_way = min(runs, self.runs_at_once * most_threads(n_jobs))
+        self.switches = usable_switches(
+            switches or 0, self.n_arms, self.horizon, runs_at_once=under_way
+        )
         self.calls_python = environment._calls_python() or "normalise" in self.rule
         self.layout = self._layout(record, regret, switches is not None)
         # A table's best column is the same in every run.

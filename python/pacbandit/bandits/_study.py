@@ -76,7 +76,10 @@ class Study:
         with _storage.refusing_damage(self._path):
             for name, result in kept.items():
                 for output, array in self.arrays[name].items():
-                    array[: result.runs] = result._arrays()[output]
+                    stored = result._arrays()[output]
+                    if stored.shape != array[: result.runs].shape:
+                        raise ValueError(f"its array {output} does not fit its settings")
+                    array[: result.runs] = stored
                 self.finished[name] = result.runs
 
     def advance(self, name: str, finished: int) -> None:

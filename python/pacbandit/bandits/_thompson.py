@@ -1,6 +1,6 @@
 """Thompson sampling."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pacbandit._validation import as_choice
 from pacbandit.bandits._environment import LARGEST_REWARD, Fields
@@ -29,7 +29,7 @@ class Thompson(Policy):
     """
 
     posterior: str = "beta"
-    std: float | None = None
+    std: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()

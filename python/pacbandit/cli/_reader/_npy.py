@@ -25,7 +25,10 @@ def read_npy(source: str, file: BinaryIO, request: Request) -> Numbers:
     if isinstance(file, io.BytesIO):
         cells = np.frombuffer(file.getvalue(), dtype, offset=file.tell())
     else:
-        cells = np.asarray(np.memmap(file, dtype, "r", file.tell()))
+        try:
+            cells = np.asarray(np.memmap(file, dtype, "r", file.tell()))
+        except OSError as error:
+            raise OSError(f"cannot map {source} into memory: {error.strerror}") from error
     values = cells.reshape((shape[0], -1), order=order)
     check_width(source, values.shape[1])
     chosen = find_columns(source, request, None, values.shape[1])
