@@ -82,6 +82,10 @@ def test_importing_the_areas_loads_nothing_heavy():
     assert not loaded & {"scipy", "sklearn", "pandas", "matplotlib", "joblib", "tqdm"}
 
 
+def test_the_package_lists_its_areas():
+    assert set(AREAS) < set(dir(importlib.import_module("pacbandit")))
+
+
 def test_the_twins_import_nothing_compiled():
     assert "pacbandit._core" not in modules_after(
         f"from pacbandit.reference import {', '.join(AREAS)}"

@@ -159,6 +159,13 @@ def as_flag(name: str, value: object) -> bool:
     return bool(value)
 
 
+def as_list(name: str, value: Any) -> list[Any]:
+    """The items of a collection or an iterator; a string is not taken for its letters."""
+    if isinstance(value, str) or not np.iterable(value):
+        raise TypeError(f"{name} must be a list, got {value!r:.80}")
+    return list(value)
+
+
 def as_choice(name: str, value: object, choices: Collection[str]) -> str:
     """One of a few strings."""
     if not isinstance(value, str) or value not in choices:

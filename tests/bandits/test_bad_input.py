@@ -34,6 +34,7 @@ def simulating(horizon=100, policy=None, arms=ARMS, **options):
         (lambda: b.EXP3(gamma=2), "gamma"),
         (lambda: b.Polynomial(1, q=1), "q must be greater than 1"),
         (lambda: b.INF.label_efficient(0), "budget"),
+        (lambda: b.INF(lambda x: np.ones(2)).start(2), "must keep the shape"),
         (lambda: b.MOSS().start(3), "pass horizon="),
         (lambda: b.UCB1().start(1), "n_arms"),
         (lambda: b.inf_probabilities([0, np.nan], b.Polynomial(1)), "NaN"),
@@ -72,6 +73,9 @@ def test_a_bad_value_is_named(call, message):
     [
         (lambda: b.Bernoulli(["0.5", "0.4"]), "real numbers"),
         (lambda: b.INF(potential=3), "potential"),
+        (lambda: b.Piecewise(ARMS, []), "environments must be a list"),
+        (lambda: b.Table(np.eye(2), names="ab"), "names must be a list"),
+        (lambda: b.Result.join(None), "parts must be a list"),
         (lambda: b.compare(b.UCB1(), ARMS, 10), "list or a dict"),
         (lambda: b.identify(b.UCB1(), ARMS, 10), "method"),
         (simulating(policy=b.UCB1), r"such as bandits.UCBV\(\)"),

@@ -24,7 +24,7 @@ SPELLINGS = {
     "moss": bandits.MOSS(),
     "kl-ucb": bandits.KLUCB(),
     "thompson": bandits.Thompson(),
-    "thompson-gaussian:std=0.3": bandits.Thompson("gaussian", 0.3),
+    "thompson-gaussian:std=0.3": bandits.Thompson("gaussian", std=0.3),
     "epsilon-greedy:epsilon=0.2": bandits.EpsilonGreedy(0.2),
     "exp3:eta=0.01:gamma=0.1": bandits.EXP3(eta=0.01, gamma=0.1),
     "exp3:eta=0.01,gamma=0.2": bandits.EXP3(eta=0.01, gamma=0.2),

@@ -14,6 +14,7 @@ from pacbandit._validation import (
     Integers,
     as_count,
     as_floats,
+    as_list,
     as_numeric,
     check_range,
     read_only,
@@ -141,9 +142,8 @@ class Piecewise(Environment):
     """
 
     def __init__(self, environments: Sequence[Environment], change_points: ArrayLike) -> None:
-        if isinstance(environments, Environment):
-            raise TypeError(f"environments must be a list, got {environments!r}")
-        self.environments = tuple(as_stochastic(each, "Piecewise") for each in environments)
+        stretches = as_list("environments", environments)
+        self.environments = tuple(as_stochastic(each, "Piecewise") for each in stretches)
         points = as_floats("change_points", change_points, ndim=1)
         self.change_points = tuple(as_count("change_points", point) for point in points)
         if len(points) != len(self.environments) - 1 or (np.diff(points) <= 0).any():

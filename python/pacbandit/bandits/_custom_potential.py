@@ -32,7 +32,10 @@ class CustomPotential:
 
     def _evaluate(self, x: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            return np.asarray(self._psi(x), dtype=np.float64)
+            values = np.asarray(self._psi(x), dtype=np.float64)
+        if values.shape != x.shape:
+            raise ValueError(f"potential must keep the shape {x.shape}, but gave {values.shape}")
+        return values
 
     def normalise(self, gains: Floats) -> tuple[Floats, float]:
         """The probabilities and the constant C."""
@@ -67,7 +70,7 @@ def _takes_arrays(psi: Callable[[Any], Any]) -> bool:
 def _allowing_overflow(psi: Callable[[float], float]) -> Callable[[float], float]:
     def evaluate(x: float) -> float:
         try:
-            return psi(x)
+            return float(psi(x))
         except OverflowError:  # Python raises where numpy gives infinity.
             return np.inf if x > -1 else 0.0
 

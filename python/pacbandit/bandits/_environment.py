@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pacbandit._validation import Floats, as_count, as_floats, as_interval
+from pacbandit._validation import Floats, as_count, as_floats, as_interval, as_list
 from pacbandit.bandits._pickling import Rebuilt
 
 MOST_ARMS = 1_000_000
@@ -49,9 +49,11 @@ def as_reward_range(value: object) -> tuple[float, float]:
 
 def as_names(names: Sequence[object] | None, n_arms: int) -> tuple[str, ...] | None:
     """One label per arm, or none."""
-    if names is not None and (isinstance(names, str) or len(names) != n_arms):
+    if names is None:
+        return None
+    if len(labels := as_list("names", names)) != n_arms:
         raise ValueError(f"names must have one entry per arm, {n_arms}; got {reprlib.repr(names)}")
-    return None if names is None else tuple(map(str, names))
+    return tuple(map(str, labels))
 
 
 def frozen_copy(array: Floats) -> Floats:

@@ -124,7 +124,7 @@ class IdentificationJob:
             fields: Fields = {"pull": _totalling(source, method), "bounded": True}
         else:
             arms = as_stochastic(source, "identify")
-            if n_arms not in (None, arms.n_arms):
+            if n_arms is not None and as_n_arms(n_arms) != arms.n_arms:
                 raise ValueError(f"n_arms is {n_arms}, but the environment has {arms.n_arms}")
             n_arms, self.gaps = arms.n_arms, arms.gaps
             bounded = method._uses_scale() and method._check_bounded(arms, self.budget)

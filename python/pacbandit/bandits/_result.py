@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pacbandit._files import PathLike
-from pacbandit._validation import Floats, Integers, as_key, read_only
+from pacbandit._validation import Floats, Integers, as_key, as_list, read_only
 from pacbandit.bandits import _storage
 from pacbandit.bandits._description import label
 from pacbandit.bandits._environment import Environment, Fields
@@ -218,7 +218,7 @@ class Comparison(Report, Rebuilt, Mapping[str, Result]):
 
 
 def _as_parts(parts: Iterable[Any], kind: type) -> list[Any]:
-    listed = list(parts)
+    listed = as_list("parts", parts)
     if not listed:
         raise ValueError(f"at least one {kind.__name__} is needed, got none")
     for part in listed:

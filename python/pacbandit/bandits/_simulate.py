@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from pacbandit._display import progress_bar
@@ -179,7 +180,7 @@ def compare(
 
 
 def _by_name(policies: Sequence[Policy] | Mapping[str, Policy]) -> dict[str, Policy]:
-    if isinstance(policies, Policy | str):
+    if isinstance(policies, str) or not np.iterable(policies):
         raise TypeError(f"policies must be a list or a dict of policies, got {policies!r}")
     if isinstance(policies, Mapping):
         pairs = [(str(name), as_policy(policy)) for name, policy in policies.items()]
