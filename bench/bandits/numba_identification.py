@@ -2,28 +2,39 @@
 
 import numpy as np
 from numba import njit
-from numba_loops import bernoulli, first_largest
+
+from bench.bandits.numba_loops import bernoulli, first_largest
 
 
-@njit(error_model="numpy")
-def eliminate(means, rng, pulls, survivors):
-    sums, active, done = np.zeros(len(means)), np.arange(len(means)), 0
-    size = len(means)
-    for phase in range(len(pulls)):
-        for arm in active[:size]:
-            total = 0.0
-            for _ in range(pulls[phase] - done):
-                total += bernoulli(rng, means[arm])
-            sums[arm] += total
-        done = pulls[phase]
-        while size > survivors[phase]:
-            worst = 0
-            for i in range(1, size):
-                if sums[active[i]] < sums[active[worst]]:
-                    worst = i
-            size -= 1
-            active[worst] = active[size]
-    return active[0]
+def elimination_loop(*, binomial):
+    @njit(error_model="numpy")
+    def run(means, rng, pulls, survivors):
+        sums, active, done = np.zeros(len(means)), np.arange(len(means)), 0
+        size = len(means)
+        for phase in range(len(pulls)):
+            for arm in active[:size]:
+                total = 0.0
+                if binomial:
+                    total += rng.binomial(pulls[phase] - done, means[arm])
+                else:
+                    for _ in range(pulls[phase] - done):
+                        total += bernoulli(rng, means[arm])
+                sums[arm] += total
+            done = pulls[phase]
+            while size > survivors[phase]:
+                worst = 0
+                for i in range(1, size):
+                    if sums[active[i]] < sums[active[worst]]:
+                        worst = i
+                size -= 1
+                active[worst] = active[size]
+        return active[0]
+
+    return run
+
+
+eliminate = elimination_loop(binomial=False)
+eliminate_by_totals = elimination_loop(binomial=True)
 
 
 @njit(error_model="numpy")

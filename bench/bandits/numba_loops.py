@@ -1,9 +1,13 @@
 """What a researcher would write instead: one numba loop per policy, scanning all arms each round.
 
-Each returns the pseudo-regret of one run on Bernoulli arms. The logarithm of t is taken once a
-round, indices that ignore t are cached, Newton's method starts from the last root, and a round
-whose estimate is 0 changes nothing. Exponential weights are a softmax of the gains.
+The logarithm of t is taken once a round, indices that ignore t are cached, Newton's method starts
+from the last root, and a round whose estimate is 0 changes nothing.
+
+Each loop plays `rounds` rounds from round `first` on Bernoulli arms, and returns the pseudo-regret.
+The rows of `past` are each arm's pulls, total reward and estimated gain before those rounds.
 """
+
+from functools import cache
 
 import numpy as np
 from numba import njit
@@ -24,24 +28,37 @@ def bernoulli(rng, mean):
 
 
 @njit(inline="always")
-def draw(rng, probabilities):
-    u = rng.random()
-    for i in range(len(probabilities) - 1):
-        u -= probabilities[i]
+def find(masses, u):
+    for i in range(len(masses) - 1):
+        u -= masses[i]
         if u < 0:
             return i
-    return len(probabilities) - 1
+    return len(masses) - 1
 
 
-def index_loop(index, *, cached=False, log_log=False, epsilon=0.0):
+@njit
+def pseudo_regret(means, counts):
+    best, regret = means[first_largest(means)], 0.0
+    for i in range(len(means)):
+        regret += (best - means[i]) * counts[i]
+    return regret
+
+
+def index_loop(index, *, cached=False, with_variance=False, log_log=False, epsilon=0.0):
     index = njit(inline="always", error_model="numpy")(index)
 
     @njit(error_model="numpy")
-    def run(means, horizon, rng):
-        k = len(means)
-        counts, sums, squares = np.zeros(k), np.zeros(k), np.zeros(k)
+    def run(means, horizon, rng, first, rounds, past):
+        k, level = len(means), np.log(horizon)
+        counts, sums, squares = past[0].copy(), past[1].copy(), past[1].copy()
         averages, variances, indices = np.zeros(k), np.zeros(k), np.zeros(k)
-        for t in range(1, horizon + 1):
+        for i in range(k):
+            if counts[i] > 0:
+                averages[i] = sums[i] / counts[i]
+                variances[i] = averages[i] * (1 - averages[i])
+                if cached:
+                    indices[i] = index(averages[i], variances[i], counts[i], level, horizon, k)
+        for t in range(first, first + rounds):
             if t <= k:
                 arm = t - 1
             elif epsilon > 0 and rng.random() < epsilon:
@@ -55,12 +72,13 @@ def index_loop(index, *, cached=False, log_log=False, epsilon=0.0):
             reward = bernoulli(rng, means[arm])
             counts[arm] += 1
             sums[arm] += reward
-            squares[arm] += reward * reward
             averages[arm] = sums[arm] / counts[arm]
-            variances[arm] = max(squares[arm] / counts[arm] - averages[arm] ** 2, 0.0)
+            if with_variance:
+                squares[arm] += reward * reward
+                variances[arm] = max(squares[arm] / counts[arm] - averages[arm] ** 2, 0.0)
             if cached:
-                indices[arm] = index(averages[arm], variances[arm], counts[arm], 0.0, horizon, k)
-        return ((means.max() - means) * counts).sum()
+                indices[arm] = index(averages[arm], variances[arm], counts[arm], level, horizon, k)
+        return pseudo_regret(means, counts)
 
     return run
 
@@ -85,7 +103,7 @@ def air_index(mean, variance, s, level, n, k):
 
 
 def horizon_index(mean, variance, s, level, n, k):
-    ratio = np.log(n) / s
+    ratio = level / s
     return mean + np.sqrt(6 * variance * ratio) + 9 * ratio
 
 
@@ -109,28 +127,31 @@ def greedy_index(mean, variance, s, level, n, k):
     return mean
 
 
-ucb1 = index_loop(ucb1_index)
-ucb_tuned = index_loop(tuned_index)
-ucbv = index_loop(ucbv_index)
-ucbv_infinite = index_loop(air_index, log_log=True)
-ucb_horizon = index_loop(horizon_index, cached=True)
-moss = index_loop(moss_index, cached=True)
-kl_ucb = index_loop(kl_index)
-epsilon_greedy = index_loop(greedy_index, cached=True, epsilon=0.1)
-
-
 @njit(error_model="numpy")
-def thompson(means, horizon, rng):
+def thompson(means, horizon, rng, first, rounds, past):
     k = len(means)
-    wins, losses, samples = np.zeros(k), np.zeros(k), np.zeros(k)
-    for _ in range(horizon):
+    wins, losses, samples = past[1].copy(), past[0] - past[1], np.zeros(k)
+    for _ in range(rounds):
         for i in range(k):
             samples[i] = rng.beta(1 + wins[i], 1 + losses[i])
         arm = first_largest(samples)
         reward = bernoulli(rng, means[arm])
         wins[arm] += reward
         losses[arm] += 1 - reward
-    return ((means.max() - means) * (wins + losses)).sum()
+    return pseudo_regret(means, wins + losses)
+
+
+BY_NAME = {
+    "UCB1": index_loop(ucb1_index),
+    "UCB-Tuned": index_loop(tuned_index, with_variance=True),
+    "UCB-V": index_loop(ucbv_index, with_variance=True),
+    "UCB-V(∞)": index_loop(air_index, with_variance=True, log_log=True),
+    "UCB-Horizon": index_loop(horizon_index, with_variance=True, cached=True),
+    "MOSS": index_loop(moss_index, cached=True),
+    "KL-UCB": index_loop(kl_index),
+    "ε-greedy": index_loop(greedy_index, cached=True, epsilon=0.1),
+    "Thompson sampling": thompson,
+}
 
 
 @njit(inline="always", error_model="numpy")
@@ -161,19 +182,20 @@ def polynomial(gains, eta, gamma, constant, p):
         constant += eta * (total - (1 - gamma)) / (2 * slope)
 
 
-def forecaster_loop(normalise, estimate, *, eta_grows=False):
+@cache
+def forecaster_loop(normalise, estimate, eta_grows):
     # Constants, so that numba compiles only this estimate's branch.
     sees_all, is_loss, is_tight, is_biased = (
         estimate == x for x in ("all-arms", "loss", "tight", "biased")
     )
 
     @njit(error_model="numpy")
-    def run(means, horizon, rng, eta, gamma, beta, ask):
+    def run(means, rng, first, rounds, past, eta, gamma, beta, ask):
         k = len(means)
-        gains, counts, p = np.zeros(k), np.zeros(k), np.full(k, 1 / k)
-        constant = 0.0
-        for t in range(1, horizon + 1):
-            arm = draw(rng, p)
+        counts, gains, p = past[0].copy(), past[2].copy(), np.empty(k)
+        constant = normalise(gains, np.sqrt(first) if eta_grows else eta, gamma, 0.0, p)
+        for t in range(first, first + rounds):
+            arm = find(p, rng.random())
             reward = bernoulli(rng, means[arm])
             counts[arm] += 1
             if ask < 1 and rng.random() >= ask:
@@ -190,15 +212,66 @@ def forecaster_loop(normalise, estimate, *, eta_grows=False):
                 elif gain == 0 and not eta_grows:
                     continue
             constant = normalise(gains, np.sqrt(t + 1) if eta_grows else eta, gamma, constant, p)
-        return ((means.max() - means) * counts).sum()
+        return pseudo_regret(means, counts)
 
     return run
 
 
-def forecaster(rule):
+@njit(error_model="numpy")
+def exp3_with_weights(means, rng, first, rounds, past, eta, gamma, beta, ask):
+    """EXP3 that keeps its weights and their total: one exp a round, and a scan only to draw."""
+    k, counts = len(means), past[0].copy()
+    weights, total = np.empty(k), 1.0
+    softmax(past[2], eta, 0.0, 0.0, weights)
+    for _ in range(rounds):
+        u = rng.random()
+        if u < gamma:
+            arm = min(int(u / gamma * k), k - 1)
+        else:
+            arm = find(weights, (u - gamma) / (1 - gamma) * total)
+        counts[arm] += 1
+        reward = bernoulli(rng, means[arm])
+        if reward == 0:
+            continue
+        probability = (1 - gamma) * weights[arm] / total + gamma / k
+        raised = weights[arm] * np.exp(eta * reward / probability)
+        total += raised - weights[arm]
+        weights[arm] = raised
+        if total > 1e100:
+            for i in range(k):
+                weights[i] = max(weights[i] / total, 1e-200)  # Subnormals would slow the loop.
+            total = 1.0
+    return pseudo_regret(means, counts)
+
+
+def forecaster(rule, keeps_weights):
     """The loop of a forecaster, with the tuning that the library gives it."""
     normalise = softmax if rule["potential"] == "exponential" else polynomial
-    loop = forecaster_loop(normalise, rule["estimate"], eta_grows="eta_grows" in rule)
+    loop = forecaster_loop(normalise, rule["estimate"], "eta_grows" in rule)
+    if keeps_weights:
+        loop = exp3_with_weights
     defaults = {"eta": 1, "gamma": 0, "beta": 0, "ask_probability": 1}
     tuning = [float(rule.get(name, default)) for name, default in defaults.items()]
-    return lambda means, horizon, rng: loop(means, horizon, rng, *tuning)
+    return lambda means, horizon, *stretch: loop(means, *stretch, *tuning)
+
+
+@njit(inline="always")
+def rotate(word, by):
+    return (word << np.uint64(by)) | (word >> np.uint64(64 - by))
+
+
+@njit
+def draw_rewards(mean, rounds, key):
+    """No policy at all: the total of one Bernoulli reward a round, from an inlined xoshiro256++."""
+    a, b, c, d = key[0], key[1], key[2], key[3]
+    threshold, total = np.uint64(mean * 2.0**64), 0
+    for _ in range(rounds):
+        total += rotate(a + d, 23) + a < threshold
+        shifted = b << np.uint64(17)
+        c ^= a
+        d ^= b
+        b ^= c
+        a ^= d
+        c ^= shifted
+        d = rotate(d, 45)
+    return total

@@ -1,33 +1,34 @@
 """The baselines work in place, use BLAS where they can, and validate nothing."""
 
 import numpy as np
-import pytest
 from scipy.optimize import nnls
 
+from bench.kernels import Calls, Case, table_of
 from pacbandit import aggregation
 
 N, D = 10_000, 100
 
 
-def problem(case="close race"):
+def problem(plan, case="close race"):
     """Models that miss a signal by noise. The star's cost depends on how early one leads."""
     rng = np.random.default_rng(0)
-    signal = rng.uniform(-0.4, 0.4, N)
+    n = 2 * D if plan.quick else N
+    signal = rng.uniform(-0.4, 0.4, n)
     sizes = rng.uniform(0.1, 0.6, D) if case == "close race" else np.full(D, 0.4)
     if case == "clear winner":
         sizes[D // 2] = 0.2
-    predictions = signal[:, None] + sizes * rng.uniform(-1, 1, (N, D))
-    return predictions, signal + rng.uniform(-0.5, 0.5, N)
+    predictions = signal[:, None] + sizes * rng.uniform(-1, 1, (n, D))
+    return predictions, signal + rng.uniform(-0.5, 0.5, n)
 
 
-def numpy_progressive_mixture(predictions, y, rate):
+def numpy_progressive_mixture(predictions, y, rate=1 / 8):
     table = predictions - y[:, None]
     np.square(table, out=table)
     np.cumsum(table, axis=0, out=table)
     table -= table.min(axis=1, keepdims=True)
     table *= -rate
     np.exp(table, out=table)
-    return (1 / table.sum(axis=1) @ table + 1 / D) / (N + 1)
+    return (1 / table.sum(axis=1) @ table + 1 / D) / (len(y) + 1)
 
 
 def star_weights(best, alignments, distances):
@@ -61,7 +62,7 @@ def numpy_star_by_differences(predictions, y):
 def scipy_simplex(predictions, y):
     """Non-negative least squares with one more row gives the nearest point of a hull exactly."""
     system = np.vstack([predictions - y[:, None], np.ones(D)])
-    weights = nnls(system, np.append(np.zeros(N), 1))[0]
+    weights = nnls(system, np.append(np.zeros(len(y)), 1))[0]
     return weights / weights.sum()
 
 
@@ -79,40 +80,51 @@ def numpy_mlpol(predictions, y):
     return weights
 
 
-def compare(versus, ours, baseline, **options):
-    np.testing.assert_allclose(ours().weights, baseline(), atol=1e-8)
-    versus(ours, baseline, **options)
+def progressive_mixture(predictions, y):
+    return aggregation.progressive_mixture(predictions, y, bound=1)
 
 
-def test_progressive_mixture(versus):
-    predictions, y = problem()
-    compare(
-        versus,
-        lambda: aggregation.progressive_mixture(predictions, y, bound=1),
-        lambda: numpy_progressive_mixture(predictions, y, 1 / 8),
-        target=4,
-        repeats=30,
-    )
+def mlpol(predictions, y):
+    mixture = aggregation.OnlineMixture(D)
+    mixture.update(predictions, y)
+    return mixture
 
 
-@pytest.mark.parametrize("baseline", [numpy_star, numpy_star_by_differences])
-@pytest.mark.parametrize("case", ["clear winner", "close race"])
-def test_star(versus, case, baseline):
-    data = problem(case)
-    compare(versus, lambda: aggregation.star(*data), lambda: baseline(*data), target=4, repeats=30)
+def prepare(plan, ours, baseline, case="close race"):
+    data = problem(plan, case)
+    np.testing.assert_allclose(ours(*data).weights, baseline(*data), atol=1e-8)
+    return Calls(lambda: ours(*data), lambda: baseline(*data), input_bytes=data[0].nbytes)
 
 
-def test_simplex_least_squares(versus):
-    data = problem()
-    compare(versus, lambda: aggregation.simplex_least_squares(*data), lambda: scipy_simplex(*data))
+def star(case, source, baseline):
+    arguments = (aggregation.star, baseline, case)
+    return Case(f"`star`, a {case}", f"numpy, from {source}", prepare, arguments, goal=4)
 
 
-def test_mlpol(versus):
-    data = problem()
+MIXTURE = Case(
+    "`progressive_mixture`",
+    "numpy, in place",
+    prepare,
+    (progressive_mixture, numpy_progressive_mixture),
+    goal=4,
+)
+HARDEST_STAR = star("close race", "inner products", numpy_star)
+CASES = [
+    MIXTURE,
+    star("clear winner", "differences", numpy_star_by_differences),
+    star("clear winner", "inner products", numpy_star),
+    star("close race", "differences", numpy_star_by_differences),
+    HARDEST_STAR,
+    Case(
+        "`simplex_least_squares`",
+        "scipy's `nnls`",
+        prepare,
+        (aggregation.simplex_least_squares, scipy_simplex),
+    ),
+    Case("`OnlineMixture`, MLpol, all rows", "a numpy loop", prepare, (mlpol, numpy_mlpol)),
+]
+MAIN = [MIXTURE, HARDEST_STAR]
 
-    def replay():
-        mixture = aggregation.OnlineMixture(D)
-        mixture.update(*data)
-        return mixture
 
-    compare(versus, replay, lambda: numpy_mlpol(*data))
+def table(plan):
+    return table_of(CASES, plan)

@@ -1,53 +1,19 @@
+"""Widths of the confidence sequences, and samples used by the stopping rules. Run with -s."""
+
 import numpy as np
 import pytest
 
-from pacbandit.confidence import ConfidenceSequence, Interval, RunningMoments, estimate_mean
-
-LAWS = {
-    "bernoulli_0.5": lambda rng, size: (rng.random(size) < 0.5).astype(float),
-    "beta_2_5": lambda rng, size: rng.beta(2, 5, size),
-    "bernoulli_0.01": lambda rng, size: (rng.random(size) < 0.01).astype(float),
-}
-
-
-@pytest.mark.parametrize(
-    ("shape", "target"),
-    [((10**6,), 3), ((10**5, 10), None), ((1000, 1000), None)],
-    ids=["one_stream", "10_columns", "1000_columns"],
-)
-def test_moments_against_numpy(versus, shape, target):
-    x = np.random.default_rng(0).random(shape)
-
-    def ours():
-        moments = RunningMoments()
-        moments.update(x)
-        return moments.mean, moments.variance
-
-    def baseline():
-        return x.mean(axis=0), x.var(axis=0)
-
-    np.testing.assert_allclose(ours(), baseline(), rtol=1e-12)
-    versus(ours, baseline, target=target, repeats=30)
+from bench.confidence.speed import LAWS
+from pacbandit.confidence import ConfidenceSequence, estimate_mean
 
 
 @pytest.mark.parametrize("law", LAWS)
-def test_betting_sequence_against_ville(versus, law):
+def test_betting_width_against_ville(law):
     ville = pytest.importorskip("ville")
     x = LAWS[law](np.random.default_rng(0), 10**5)
-    paths = {}
-
-    def ours():
-        # ville always keeps its path, so we keep ours.
-        sequence = ConfidenceSequence(record=True)
-        sequence.update(x)
-        paths["ours"] = sequence.path
-
-    def baseline():
-        sequence = ville.BettingCS().fit(x)
-        paths["ville"] = Interval(sequence.lower_, sequence.upper_)
-
-    versus(ours, baseline, target=30, repeats=3)
-    ratios = paths["ours"].width / paths["ville"].width
+    ours, theirs = ConfidenceSequence(record=True), ville.BettingCS().fit(x)
+    ours.update(x)
+    ratios = ours.path.width / (theirs.upper_ - theirs.lower_)
     print(
         f"\n{law}: final width {ratios[-1]:.3f} of ville's; "
         f"wider at {(ratios > 1).sum()} times, by at most {max(ratios.max() - 1, 0):.3%}"
