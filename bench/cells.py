@@ -22,8 +22,8 @@ def duration(seconds, digits=2):
     return f"{number(seconds / scale, digits)} {name}"
 
 
-def megabytes(size, digits=0):
-    return f"{size / 1e6:,.{max(digits - 2, 0)}f} MB"
+def megabytes(size, digits=2):
+    return "< 1 MB" if size < 1e6 else f"{number(size / 1e6, digits)} MB"
 
 
 @dataclass(frozen=True)

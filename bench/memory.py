@@ -55,11 +55,11 @@ def simulations(plan):
         for policy in ("UCB1", "EXP3"):
             first, second = call(simulation_growths, "pacbandit", policy, [short, long])
             flat = figure(second, Goal(10e6, at_most=True), form=megabytes)
-            rows.append([f"pacbandit, {policy}", megabytes(first, 3), flat])
+            rows.append([f"pacbandit, {policy}", megabytes(first), flat])
         for library in ("numba", *peers.LIBRARIES):
             cell = MISSING
             if is_installed(library):
-                cell = megabytes(*call(simulation_growths, library, "UCB1", [short]), 3)
+                cell = megabytes(*call(simulation_growths, library, "UCB1", [short]))
             rows.append([f"{library}, UCB1", cell, ""])
     return markdown(["One run, 10 arms", "10⁵ rounds", "10⁸ rounds"], rows)
 

@@ -30,7 +30,7 @@ def loop_of(simulation, horizon, keeps_weights):
 
 def whole_run(simulation, horizon, keeps_weights=False):
     loop, past = loop_of(simulation, horizon, keeps_weights), np.zeros((3, simulation.n_arms))
-    return lambda: loop(np.random.default_rng(0), 1, horizon, past)
+    return partial(loop, np.random.default_rng(0), 1, horizon, past)
 
 
 @lru_cache(maxsize=1)
@@ -60,17 +60,19 @@ def numba(simulation, plan, *, keeps_weights=False):
         return timer(whole_run(simulation, horizon, keeps_weights), horizon)
 
     loop, starts = loop_of(simulation, horizon, keeps_weights), waypoints(simulation, horizon)
-    length = max(rounds // STRETCHES, SHORTEST_STRETCH)
 
     def play(length):
         rng = np.random.default_rng(0)
         for first, past in starts:
             loop(rng, first, length, past)
 
-    # Taking up a state is no part of a real run, so its time is taken off.
-    playing, starting = (timer(partial(play, n), length * len(starts)) for n in (length, 0))
-    start_up = starting()
-    return lambda: playing() - start_up
+    # Taking up a state is no part of a real run. Its time is taken off, and kept small enough that
+    # its noise does not matter.
+    start_up = min(timer(partial(play, 0))() for _ in range(2))
+    length = max(rounds // STRETCHES, SHORTEST_STRETCH)
+    while (playing := timer(partial(play, length)))() < 8 * start_up:
+        length *= 2
+    return lambda: (playing() - start_up) / (length * len(starts))
 
 
 def drawing_alone(plan):
@@ -78,7 +80,7 @@ def drawing_alone(plan):
         return None
     from bench.bandits.numba_loops import draw_rewards
 
-    rounds, key = plan.size(10_000_000), np.random.SeedSequence(0).generate_state(4, np.uint64)
+    rounds, key = plan.size(1_000_000), np.random.SeedSequence(0).generate_state(4, np.uint64)
     draw_rewards(0.9, 0, key)
     return timer(lambda: draw_rewards(0.9, rounds, key), rounds)
 
