@@ -37,7 +37,7 @@ def test_printed_risk_bounds_are_rounded_up(n):
     for result, name in (
         (aggregation.star(table, y, bound=1), "excess_risk_bound"),
         (pacbayes.certify(table), "bound"),
-        (drawn, "bound"),
+        (drawn, "excess_risk_bound"),
     ):
         bound = getattr(result, name)
         assert bound <= printed(result, name) <= bound * 1.001

@@ -39,10 +39,10 @@ def test_a_constant_arm_has_no_variance():
 def test_counts_beyond_32_bits():
     agent = bandits.UCBV().start(2, seed=0)
     agent.update([0, 1], [0, 0])
-    state = agent.__getstate__()
+    state = agent._arguments()
     state["state"]["pulls"][0] = count = 2**33
     state["state"]["values"][:4] = [count, count / 2, 0, count / 2]
-    agent.__setstate__(state)
+    agent = bandits.Agent._rebuild(state)
     agent.update([0, 0], [0, 1])
     level = 1.2 * math.log(count + 4) / (count + 2)
     assert agent.pulls[0] == count + 2

@@ -166,12 +166,13 @@ def test_a_flipped_byte_is_refused_or_harmless(tmp_path, assert_same_runs):
         ("values", None),
     ],
 )
-def test_a_damaged_agent_is_refused(case, name, value):
+def test_a_damaged_agent_is_refused(case, name, value, monkeypatch):
     agent = case.policy.start(3, horizon=500, seed=0)
-    state = pickle.loads(pickle.dumps(agent.__getstate__()))
-    state["state"][name] = state["state"][name] * np.nan if value is None else value
+    stored = agent._arguments()
+    stored["state"][name] = stored["state"][name] * np.nan if value is None else value
+    monkeypatch.setattr(agent, "_arguments", lambda: stored)  # So that the checksum is right.
     with pytest.raises(ValueError, match="damaged"):
-        bandits.Agent.__new__(bandits.Agent).__setstate__(state)
+        pickle.loads(pickle.dumps(agent))
 
 
 def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):

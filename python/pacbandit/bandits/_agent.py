@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from pacbandit._files import PathLike
 from pacbandit._validation import Floats, Integers, Seed, as_count, as_flag, as_floats, as_key
 from pacbandit.bandits import _storage
 from pacbandit.bandits._environment import LARGEST_REWARD, Fields, as_n_arms
+from pacbandit.bandits._pickling import Rebuilt
 from pacbandit.bandits._policy import Policy, as_policy
 
 _UPDATES_PER_CALL = 2**21  # Divided by the number of arms; between calls Ctrl-C is heard.
@@ -33,7 +34,7 @@ def _as_builtin(value: object) -> object:
     return value if builtin is None else builtin(value)
 
 
-class Agent:
+class Agent(Rebuilt):
     """A policy playing online; made by ``policy.start``.
 
     An agent can be pickled, copied and saved, and then continues exactly as the original would.
@@ -212,34 +213,26 @@ class Agent:
         """Write the agent to an ``.npz`` file, atomically and without pickle."""
         if self._calls_python:
             raise ValueError("a potential given as a function cannot be saved; use pickle")
-        _storage.write(path, "agent", self._contents())
+        _storage.write(path, "agent", self._arguments())
 
     @classmethod
     def load(cls, path: PathLike) -> "Agent":
         """Read an agent that `save` wrote."""
-        agent = cls.__new__(cls)
         with _storage.reading(path, "agent") as contents:
-            agent._restore(contents)
-        return agent
+            return cls._rebuild(contents)
 
-    def _contents(self) -> Fields:
+    def _arguments(self) -> Fields:
         with self._lock:
             state = self._core.save()
         settings = {"n_arms": self.n_arms, "horizon": self.horizon, "unbounded": self._unbounded}
         return {"policy": self.policy, "settings": settings, "state": state}
 
-    def _restore(self, contents: Fields) -> None:
-        restored = Agent(contents["policy"], seed=0, **contents["settings"])
-        restored._core.load(contents["state"])
-        vars(self).update(vars(restored))
-
-    def __getstate__(self) -> Fields:
-        return {"version": _storage.VERSION, **self._contents()}
-
-    def __setstate__(self, state: Any) -> None:
-        with _storage.refusing_damage("this pickled agent"):
-            _storage.check_version("this pickled agent", state["version"])
-            self._restore(state)
+    @classmethod
+    def _rebuild(cls, arguments: Fields) -> "Agent":
+        agent = cls.__new__(cls)
+        Agent.__init__(agent, arguments["policy"], seed=0, **arguments["settings"])
+        agent._core.load(arguments["state"])
+        return agent
 
     def __repr__(self) -> str:
         return f"<Agent of {self.policy!r}: {self.n_arms} arms, {self.pulls.sum():,} updates>"

@@ -19,8 +19,7 @@ from pacbandit._memory import check_fits
 from pacbandit._npy import read_header
 from pacbandit.bandits._description import Parameters
 from pacbandit.bandits._environment import Environment, Fields
-from pacbandit.bandits._pickling import FormatError, Rebuilt
-from pacbandit.bandits._pickling import refusing_damage as refusing_damage
+from pacbandit.bandits._pickling import FormatError, Rebuilt, refusing_damage
 
 VERSION = 1
 _HEADER = "pacbandit"
