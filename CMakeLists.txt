@@ -6,6 +6,7 @@ if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
 endif()
 
 option(PACBANDIT_WERROR "Treat compiler warnings as errors" OFF)
+option(PACBANDIT_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -23,14 +24,22 @@ add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow)
 if(PACBANDIT_WERROR)
   add_compile_options(-Werror)
 endif()
+if(PACBANDIT_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow)
+  add_compile_options(${sanitizers} -fno-sanitize-recover=all -fno-sanitize-address-use-after-scope
+    -D_GLIBCXX_ASSERTIONS -O1)
+  add_link_options(${sanitizers})
+endif()
 
 file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS cpp/*.cpp)
 list(REMOVE_ITEM kernel_sources ${binding_sources})
 
-# These loops are vectorised by hand, so -O3 would only lengthen the build.
-file(GLOB_RECURSE bandit_sources cpp/bandits/*.cpp)
-set_source_files_properties(${bandit_sources} PROPERTIES COMPILE_OPTIONS -O2)
+if(NOT PACBANDIT_SANITIZE)
+  # These loops are vectorised by hand, so -O3 would only lengthen the build.
+  file(GLOB_RECURSE bandit_sources cpp/bandits/*.cpp)
+  set_source_files_properties(${bandit_sources} PROPERTIES COMPILE_OPTIONS -O2)
+endif()
 
 # NO_EXTRAS: link-time optimisation would mix the instruction sets.
 pybind11_add_module(_core NO_EXTRAS ${binding_sources})
@@ -43,6 +52,9 @@ function(add_kernels isa)
   add_library(kernels_${isa} STATIC ${kernel_sources})
   target_compile_definitions(kernels_${isa} PRIVATE PACBANDIT_ISA=${isa})
   target_compile_options(kernels_${isa} PRIVATE ${ARGN})
+  # Most sources take longer to parse these than to compile.
+  target_precompile_headers(kernels_${isa} PRIVATE
+    <algorithm> <functional> <memory> <optional> <string> <vector> cpp/numerics/simd.hpp)
   target_link_libraries(_core PRIVATE kernels_${isa})
 endfunction()
 

@@ -15,8 +15,13 @@
 #include <emmintrin.h>
 #endif
 
-#define PACBANDIT_INLINE inline __attribute__((always_inline))
-#define PACBANDIT_ALWAYS __attribute__((always_inline))  // The same, after a lambda's parameters.
+// PACBANDIT_ALWAYS goes after a lambda's parameters.
+#if defined(__SANITIZE_ADDRESS__)
+#define PACBANDIT_ALWAYS  // Inlining the sanitizers' checks would double their build.
+#else
+#define PACBANDIT_ALWAYS __attribute__((always_inline))
+#endif
+#define PACBANDIT_INLINE inline PACBANDIT_ALWAYS
 #define PACBANDIT_NOINLINE __attribute__((noinline))
 // Before a short loop of fixed length, so that the arrays it indexes can live in registers.
 #define PACBANDIT_UNROLL _Pragma("GCC unroll 8")
