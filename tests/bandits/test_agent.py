@@ -1,8 +1,14 @@
+import contextlib
 import math
+import pickle
+import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from pacbandit import bandits
 from pacbandit.reference import bandits as twins
@@ -143,3 +149,183 @@ def test_threads_share_an_agent():
     for thread in threads:
         thread.join()
     assert (agent.pulls.sum(), agent.pending.sum()) == (9000, 0)
+
+
+SCALARS = [int, float, bool, np.bool_, np.uint8, np.int32, np.int64, np.float16, np.float32,
+           np.float64, np.longdouble, np.array]  # fmt: skip
+POLICIES = [bandits.UCBV(), bandits.KLUCB(), bandits.EXP3(), bandits.INF(), bandits.TsallisINF(),
+            bandits.INF.label_efficient_bandit(50), bandits.Thompson()]  # fmt: skip
+
+
+def scalars(*values):
+    @st.composite
+    def scalar(draw):
+        value, kind = draw(st.sampled_from(values)), draw(st.sampled_from(SCALARS))
+        with np.errstate(all="ignore"), contextlib.suppress(ValueError, OverflowError):
+            return kind(value) if value >= 0 else value
+        return value
+
+    return scalar()
+
+
+@settings(max_examples=80)
+@given(
+    st.sampled_from(POLICIES),
+    scalars(0, 1, 2, 2, 3, -1, 1.5),
+    scalars(0, -0.0, 5e-324, 0.3, 1, 1, 1 + 2**-52, -5e-324, math.inf, math.nan),
+    st.none() | scalars(1, 0.3, 1e-100, 1e-101, 0, 2, math.nan),
+)
+def test_a_scalar_of_any_type_is_taken_as_its_array_is(policy, arm, reward, probability):
+    def outcome(wrap):
+        agent = policy.start(3, horizon=100, seed=0)
+        agent.select()
+        logged = None if probability is None else wrap(probability)
+        try:
+            agent.update(wrap(arm), wrap(reward), probability=logged)
+        except ValueError:
+            return "refused", pickle.dumps(agent)
+        return "taken", pickle.dumps(agent)
+
+    assert outcome(lambda x: x) == outcome(np.atleast_1d)
+
+
+@pytest.mark.parametrize("n_arms", [9, 17, 129])
+def test_an_agent_that_is_pickled_again_and_again_plays_the_same(case, n_arms):
+    agent, clone = (case.policy.start(n_arms, horizon=400, seed=0) for _ in range(2))
+    for t, row in enumerate(np.random.default_rng(0).random((n_arms + 40, n_arms)).round(1)):
+        if t % (n_arms // 2 + 9) == 0:
+            clone = pickle.loads(pickle.dumps(clone))
+        assert case.step(clone, row) == case.step(agent, row)
+    np.testing.assert_equal(clone._core.save(), agent._core.save())
+
+
+def test_an_inf_agent_of_very_many_arms_is_pickled_exactly():
+    """The sum of so many equal masses has a rounding error that the solver must allow for."""
+    agent = bandits.INF().start(400_000, horizon=1e8, seed=0)
+    agent.update(agent.select(), 0.5)
+    np.testing.assert_array_equal(
+        pickle.loads(pickle.dumps(agent)).probabilities, agent.probabilities
+    )
+
+
+@pytest.fixture
+def eager_threads():
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    with ThreadPoolExecutor(4) as pool:
+        yield pool
+    sys.setswitchinterval(interval)
+
+
+@pytest.mark.parametrize("policy", [bandits.UCBV(), bandits.INF(), bandits.Thompson()], ids=repr)
+def test_threads_mix_steps_batches_and_cancels(policy, eager_threads):
+    agent = policy.start(300, horizon=1e5, seed=0)
+
+    def step():
+        agent.update(agent.select(), 0.5)
+
+    def batch():
+        agent.update([agent.select() for _ in range(3)], np.ones(3))
+
+    def refuse_and_cancel():
+        arm = agent.select()
+        with pytest.raises(ValueError, match="reward"):
+            agent.update([arm, arm], [1, 2])
+        agent.cancel(arm)
+
+    list(eager_threads.map(lambda act: act(), [step, batch, refuse_and_cancel] * 200))
+    assert (agent.pulls.sum(), agent.pending.sum()) == (800, 0)
+    np.testing.assert_equal(pickle.loads(pickle.dumps(agent))._core.save(), agent._core.save())
+
+
+def test_a_state_taken_while_another_thread_plays_is_whole(eager_threads):
+    """Numpy lets other threads run while it copies a long array."""
+    agent, stop = bandits.UCB1().start(20_000, seed=0), threading.Event()
+
+    def play():
+        while not stop.is_set():
+            agent.update(0, 1.0)
+
+    player = eager_threads.submit(play)
+    try:
+        for _ in range(100):
+            state = agent._arguments()["state"]
+            assert state["values"][0] == state["pulls"][0]
+    finally:
+        stop.set()
+    player.result()
+
+
+class Hooked:
+    """A potential that first calls whatever the test has hooked on."""
+
+    hook = None
+
+    def __call__(self, x):
+        if self.hook:
+            self.hook()
+        return (10 / x) ** 2
+
+
+@pytest.mark.parametrize("calls_allowed", [0, 1, 30])
+def test_a_potential_that_keeps_raising_changes_nothing(calls_allowed):
+    potential = Hooked()
+    agent, spared = (bandits.INF(psi).start(3, seed=0) for psi in (potential, Hooked()))
+    arm, _ = agent.select(), spared.select()
+    potential.hook = iter(range(calls_allowed)).__next__
+    for arms in [arm] * 20, arm, [arm]:
+        with pytest.raises(StopIteration):
+            agent.update(arms, np.ones(np.shape(arms)))
+        np.testing.assert_equal(agent._core.save(), spared._core.save())
+        np.testing.assert_array_equal(agent.probabilities, spared.probabilities)
+    potential.hook = None
+    for each in agent, spared:
+        each.update(arm, 1)
+    np.testing.assert_array_equal(agent.probabilities, spared.probabilities)
+
+
+def test_a_potential_may_read_its_agent_but_not_change_it():
+    potential = Hooked()
+    agent = bandits.INF(potential).start(3, seed=0)
+    arm, before = agent.select(), agent._core.save()
+    for change in agent.select, lambda: agent.update(0, 1.0), lambda: agent.cancel(arm):
+        potential.hook = change
+        with pytest.raises(RuntimeError, match="within its own update"):
+            agent.update(arm, 1.0)
+        np.testing.assert_equal(agent._core.save(), before)
+    potential.hook = lambda: (agent.probabilities, agent.pending, repr(agent))
+    agent.update(arm, 1.0)
+    assert agent.probabilities[arm] > 1 / 3
+
+
+@settings(max_examples=80)
+@given(
+    st.sampled_from([*POLICIES, bandits.UCBTuned(), bandits.Thompson("gaussian")]),
+    st.sampled_from([3, 9]),
+    st.dictionaries(
+        st.integers(0, 44),
+        st.sampled_from([0, -1, 0.5, 5e-324, 1e100, 1e200, -1e200, 1e300, -1e300, math.nan]),
+        min_size=1,
+        max_size=3,
+    ),
+)
+def test_a_damaged_state_is_refused_or_playable(policy, n_arms, damage):
+    agent = policy.start(n_arms, horizon=100, seed=0)
+    agent.update(np.arange(2 * n_arms) % n_arms, np.linspace(0, 1, 2 * n_arms))
+    arguments = agent._arguments()
+    values = arguments["state"]["values"]
+    for place, value in damage.items():
+        values[place % len(values)] = value
+    try:
+        agent = bandits.Agent._rebuild(arguments)
+    except ValueError as error:
+        refusal = str(error)
+    else:
+        refusal = None
+    if refusal:
+        assert "impossible" in refusal
+        return
+    for _ in range(5):
+        agent.update(agent.select(), 0.5)
+        assert not np.isnan(getattr(agent, "indices", 0)).any()
+        assert np.sum(getattr(agent, "probabilities", 1)) == pytest.approx(1)
