@@ -1,10 +1,11 @@
-"""Frozen results, and pickles that carry a format version and a checksum.
+"""Frozen results and shared accumulators, whose pickles carry a format version and a checksum.
 
 A pickle names its class's module and fields, so once released neither can be renamed without a way
 to read the old name. The files under ``tests/*/stored`` hold every class to that.
 """
 
 import dataclasses
+import threading
 import zlib
 from typing import Any
 
@@ -73,3 +74,22 @@ class Record(CheckedPickle):
 
     def _fields(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+
+
+class Accumulator(CheckedPickle):
+    """State that threads may share.
+
+    An update holds the lock while it computes a new state from the old one, and then swaps it in.
+    The old array is never written to, so a failed or interrupted update changes nothing.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+
+    def _fields(self) -> dict[str, Any]:
+        with self._lock:
+            return {name: value for name, value in vars(self).items() if name != "_lock"}
+
+    def __setstate__(self, state: Any) -> None:
+        super().__setstate__(state)
+        self._lock = threading.RLock()

@@ -152,6 +152,17 @@ def as_interval(name: str, value: Any) -> tuple[float, float]:
     return float(pair[0]), float(pair[1])
 
 
+def as_range(name: str, value: Any, largest: float) -> tuple[float, float]:
+    """An interval within ±``largest``, and no narrower than its reciprocal."""
+    low, high = as_interval(name, value)
+    if max(-low, high) > largest or high - low < 1 / largest:
+        raise ValueError(
+            f"{name} must lie within ±{largest:g} and be at least {1 / largest:g} wide, "
+            f"got {(low, high)}"
+        )
+    return low, high
+
+
 def as_flag(name: str, value: object) -> bool:
     """True or False, and nothing that merely converts to them."""
     if not isinstance(value, bool | np.bool_):

@@ -106,7 +106,7 @@ def test_a_refused_update_changes_nothing(start, predictions, y):
         ({"method": "progressive_mixture"}, "needs bound or inverse_temperature"),
         ({"method": "progressive_indirect_mixture", "inverse_temperature": 1}, "needs bound"),
         ({"method": "exponentiated_gradient", "bound": 1}, "needs horizon"),
-        ({"names": "ab"}, "names must be a list of 2"),
+        ({"names": ["a"]}, "names must be a list of 2"),
     ],
 )
 def test_bad_options(options, message):

@@ -8,19 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pacbandit._display import axes_or_new, format_table, plain_text
-from pacbandit._frames import Names
-from pacbandit._records import CheckedPickle
+from pacbandit._names import Names
+from pacbandit._records import Record
 from pacbandit._rounding import format_bound
-from pacbandit._validation import Floats, as_delta, read_only
-from pacbandit.aggregation._data import (
-    Data,
-    Interval,
-    Summary,
-    as_new_predictions,
-    float_rows,
-    half_width,
-    row_slices,
-)
+from pacbandit._validation import Floats, as_delta
+from pacbandit.aggregation._checks import Interval, as_new_predictions, half_width
+from pacbandit.aggregation._data import Data, Summary, float_rows, row_slices
 from pacbandit.aggregation._theory import star_deviation_bound
 
 if TYPE_CHECKING:
@@ -49,7 +42,7 @@ def weights_table(heading: str, names: Names, weights: Floats, risks: Floats) ->
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Aggregate(CheckedPickle, ABC):
+class Aggregate(Record, ABC):
     """A fitted combination of d models, as every aggregation function returns it.
 
     Attributes
@@ -182,7 +175,7 @@ def common_fields(method: str, data: Data, summary: Summary) -> dict[str, Any]:
     return {
         "method": method,
         "n_samples": data.n,
-        "risks": read_only(summary.risks),
+        "risks": summary.risks,
         "names": data.names,
         "bound": data.limits,
     }
@@ -193,4 +186,4 @@ def linear_aggregate(
 ) -> LinearAggregate:
     """The result of a method that ends in weights."""
     fields = common_fields(method, data, summary)
-    return LinearAggregate(weights=read_only(weights), **fields, **details)
+    return LinearAggregate(weights=weights, **fields, **details)

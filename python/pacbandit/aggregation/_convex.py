@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from pacbandit._memory import check_fits
 from pacbandit._validation import as_delta, as_number
 from pacbandit.aggregation._aggregate import LinearAggregate, linear_aggregate
-from pacbandit.aggregation._data import Bound, Data, Summary
+from pacbandit.aggregation._checks import Bound
+from pacbandit.aggregation._data import Data, Summary
 from pacbandit.aggregation._entropic import EntropicProblem, risk_factor
 from pacbandit.aggregation._sequential import radius_of
 from pacbandit.aggregation._simplex import Solution, Stopping, minimise_on_simplex

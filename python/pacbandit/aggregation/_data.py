@@ -1,94 +1,27 @@
-"""The predictions and targets: their checks, and the passes over them."""
+"""The passes over the predictions and targets."""
 
 import math
-import numbers
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pacbandit._core import aggregation as core
-from pacbandit._frames import Names, check_columns, column_names
-from pacbandit._validation import Floats, as_interval, as_number, as_numeric, check_range
-
-Interval: TypeAlias = tuple[float, float]
-Bound: TypeAlias = float | Interval | None
-
-# Between these sizes, sums of squares neither overflow nor vanish.
-LARGEST_VALUE = 1e100
-SMALLEST_SPREAD = 1e-100
+from pacbandit._names import column_names
+from pacbandit._validation import Floats, as_numeric
+from pacbandit.aggregation._checks import (
+    SMALLEST_SPREAD,
+    Bound,
+    Interval,
+    as_limits,
+    check_values,
+    lies_within,
+)
 
 BLOCK_VALUES = 2**17  # What is converted to float64, or passed to a kernel, at one time.
 _LEAST_BLOCK_ROWS = 32
 _MOST_LEADERS = 8  # Each costs 2d values.
-
-
-def as_limits(bound: Bound) -> Interval | None:
-    """The interval that a stated ``bound`` stands for."""
-    if bound is None:
-        return None
-    if isinstance(bound, numbers.Real) or np.ndim(bound) == 0:
-        high = as_number("bound", bound, above=0)
-        low = -high
-    else:
-        low, high = as_interval("bound", bound)
-    if max(-low, high) > LARGEST_VALUE or high - low < SMALLEST_SPREAD:
-        raise ValueError(
-            f"bound must lie within ±{LARGEST_VALUE:g} and span at least {SMALLEST_SPREAD:g}, "
-            f"got {bound}"
-        )
-    return low, high
-
-
-def half_width(interval: Interval) -> float:
-    """The thesis's B, once the data are shifted to the middle of the interval."""
-    return (interval[1] - interval[0]) / 2
-
-
-def allowed_values(limits: Interval | None) -> Interval:
-    """The stated limits, or else the library's own."""
-    return limits or (-LARGEST_VALUE, LARGEST_VALUE)
-
-
-def _within(observed: Interval, limits: Interval | None) -> bool:
-    low, high = allowed_values(limits)
-    return low <= observed[0] <= observed[1] <= high
-
-
-def check_values(name: str, values: NDArray[Any], limits: Interval | None) -> None:
-    """Refuse NaN, infinities and values beyond the limits."""
-    low, high = allowed_values(limits)
-    try:
-        check_range(name, values, low=low, high=high)
-    except ValueError as error:
-        if np.isnan(values).any():
-            raise
-        reason = "the stated bound" if limits else "the largest finite size that is supported"
-        raise ValueError(f"{error}: beyond {reason}") from None
-
-
-def _row_names(row: object, names: Names) -> Names:
-    """The labels of a pandas row, if they are the models' names in some order."""
-    index = getattr(row, "index", None)
-    if not names or index is None or callable(index):
-        return None
-    labels = tuple(map(str, index))
-    return labels if sorted(labels) == sorted(names) else None
-
-
-def as_new_predictions(
-    predictions: ArrayLike, n_models: int, names: Names, limits: Interval | None
-) -> NDArray[Any]:
-    """One row (d,) or several (m, d) of predictions by the models that a mixture knows."""
-    array = as_numeric("predictions", predictions)
-    if array.ndim not in (1, 2) or array.shape[-1] != n_models:
-        raise ValueError(
-            f"predictions must have shape ({n_models},) or (m, {n_models}), got {array.shape}"
-        )
-    check_columns("predictions", column_names(predictions) or _row_names(predictions, names), names)
-    check_values("predictions", array, limits)
-    return array
 
 
 def row_slices(n_rows: int, n_columns: int, first: int = 0) -> Iterator[slice]:
@@ -180,7 +113,7 @@ class Data:
         self.y = float_rows(targets, slice(None))
         self._y_range = float(self.y.min()), float(self.y.max())
         y_limits = self.limits if bounded_y else None
-        if not _within(self._y_range, y_limits):
+        if not lies_within(self._y_range, y_limits):
             check_values("y", self.y, y_limits)
 
     def block(self, rows: slice) -> tuple[Floats, Floats]:
@@ -261,7 +194,7 @@ class Data:
     def _summary(self, losses: Floats, ranges: list[Interval]) -> Summary:
         lows, highs = zip(*ranges, strict=True)
         low, high = min(lows), max(highs)
-        if math.isnan(losses.max()) or not _within((low, high), self.limits):
+        if math.isnan(losses.max()) or not lies_within((low, high), self.limits):
             check_values("predictions", self.predictions, self.limits)
         values = min(low, self._y_range[0]), max(high, self._y_range[1])
         if 0 < (spread := values[1] - values[0]) < SMALLEST_SPREAD:

@@ -7,14 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pacbandit._memory import check_fits
-from pacbandit._validation import Floats, as_number, read_only
+from pacbandit._validation import Floats, as_number
 from pacbandit.aggregation._aggregate import (
     Aggregate,
     LinearAggregate,
     common_fields,
     linear_aggregate,
 )
-from pacbandit.aggregation._data import SMALLEST_SPREAD, Bound, Data, Interval, half_width
+from pacbandit.aggregation._checks import SMALLEST_SPREAD, Bound, Interval, half_width
+from pacbandit.aggregation._data import Data
 from pacbandit.aggregation._sequential import (
     as_rate,
     average_weights,
@@ -174,7 +175,7 @@ def progressive_indirect_mixture(
         **common_fields(method, data, summary),
         inverse_temperature=rate,
         excess_risk_bound=_mixture_bound(data, rate, indirect=True),
-        _path=read_only(path),
+        _path=path,
         _interval=interval,
     )
 

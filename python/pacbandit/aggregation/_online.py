@@ -1,6 +1,5 @@
 """The mixtures, one example at a time."""
 
-import reprlib
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,20 +8,20 @@ from numpy.typing import ArrayLike
 
 from pacbandit._core import aggregation as core
 from pacbandit._display import axes_or_new, plain_text
-from pacbandit._frames import Names, check_columns, column_names
 from pacbandit._memory import check_fits
+from pacbandit._names import as_names, check_columns, column_names
+from pacbandit._records import Accumulator
 from pacbandit._validation import Floats, Integers, as_choice, as_count, as_floats, read_only
 from pacbandit.aggregation._aggregate import heaviest, model_name, weights_table
-from pacbandit.aggregation._data import (
+from pacbandit.aggregation._checks import (
     Bound,
     Interval,
     as_limits,
     as_new_predictions,
     check_values,
-    float_rows,
     half_width,
-    row_slices,
 )
+from pacbandit.aggregation._data import float_rows, row_slices
 from pacbandit.aggregation._sequential import (
     RULES,
     as_rate,
@@ -38,7 +37,6 @@ from pacbandit.aggregation._theory import (
     is_safe,
     mixture_regret,
 )
-from pacbandit.confidence._state import Accumulator
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,14 +45,6 @@ _MOST_MODELS = 10**7
 _BYTES_PER_MODEL = 256  # The state and the shortest history, with an update's copies of them.
 _HISTORY_ROWS = 1024
 _HISTORY_VALUES = 2**20
-
-
-def _as_names(names: Sequence[str] | None, n_models: int) -> Names:
-    if names is None:
-        return None
-    if np.ndim(names) != 1 or len(names) != n_models:
-        raise ValueError(f"names must be a list of {n_models} names, got {reprlib.repr(names)}")
-    return tuple(map(str, names))
 
 
 def _choose_rate(
@@ -127,7 +117,7 @@ class OnlineMixture(Accumulator):
         self._d = as_count("n_models", n_models, at_most=_MOST_MODELS)
         self._method = str(as_choice("method", method, RULES))
         self._limits = as_limits(bound)
-        self._names = _as_names(names, self._d)
+        self._names = as_names(names, self._d)
         given = as_rate("inverse_temperature", inverse_temperature)
         horizon = None if horizon is None else as_count("horizon", horizon)
         self._rate = _choose_rate(method, self._d, self._limits, given, horizon)

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from pacbandit._validation import as_delta, as_number
 from pacbandit.aggregation._aggregate import LinearAggregate, linear_aggregate
-from pacbandit.aggregation._data import Bound, Data, half_width
+from pacbandit.aggregation._checks import Bound, half_width
+from pacbandit.aggregation._data import Data
 from pacbandit.aggregation._simplex import Stopping, minimise_on_simplex
 from pacbandit.aggregation._theory import star_bound
 

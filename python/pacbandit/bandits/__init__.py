@@ -1,10 +1,11 @@
 """Multi-armed bandits: regret simulations, online agents and best-arm identification."""
 
-from pacbandit.bandits._adversaries import Adaptive, Piecewise, Table, late_leader, minimax_instance
+from pacbandit.bandits._adversaries import Adaptive, Piecewise, Table
 from pacbandit.bandits._agent import Agent
 from pacbandit.bandits._arms import Bernoulli, Beta, Categorical, Gaussian
 from pacbandit.bandits._environment import Environment
 from pacbandit.bandits._forecasters import EXP3, TsallisINF
+from pacbandit.bandits._hard_cases import late_leader, minimax_instance
 from pacbandit.bandits._hardness import Hardness, hardness
 from pacbandit.bandits._identify import Identification, identify
 from pacbandit.bandits._index_policies import (

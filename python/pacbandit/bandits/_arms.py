@@ -7,13 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pacbandit._names import as_names
 from pacbandit._validation import Floats, as_floats
 from pacbandit.bandits._environment import (
     LARGEST_REWARD,
     Environment,
     Fields,
     as_arm_values,
-    as_names,
     count_arms,
     frozen_copy,
 )

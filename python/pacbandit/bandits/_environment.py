@@ -1,14 +1,13 @@
 """What every environment provides."""
 
-import reprlib
 from abc import ABC, abstractmethod
-from collections.abc import Sequence, Sized
+from collections.abc import Sized
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pacbandit._validation import Floats, as_count, as_floats, as_interval, as_list
+from pacbandit._validation import Floats, as_count, as_floats, as_range
 from pacbandit.bandits._pickling import Rebuilt
 
 MOST_ARMS = 1_000_000
@@ -38,22 +37,7 @@ def as_arm_values(name: str, value: ArrayLike, **demands: Any) -> Floats:
 
 def as_reward_range(value: object) -> tuple[float, float]:
     """A range of rewards within the limits."""
-    low, high = as_interval("reward_range", value)
-    if max(-low, high) > LARGEST_REWARD or high - low < 1 / LARGEST_REWARD:
-        raise ValueError(
-            f"reward_range must lie within ±{LARGEST_REWARD:g} and be at least "
-            f"{1 / LARGEST_REWARD:g} wide, got {value}"
-        )
-    return low, high
-
-
-def as_names(names: Sequence[object] | None, n_arms: int) -> tuple[str, ...] | None:
-    """One label per arm, or none."""
-    if names is None:
-        return None
-    if len(labels := as_list("names", names)) != n_arms:
-        raise ValueError(f"names must have one entry per arm, {n_arms}; got {reprlib.repr(names)}")
-    return tuple(map(str, labels))
+    return as_range("reward_range", value, LARGEST_REWARD)
 
 
 def frozen_copy(array: Floats) -> Floats:

@@ -58,8 +58,7 @@ def run(options: argparse.Namespace) -> None:
 
 def _rows(result: confidence.RaceResult, sign: int) -> list[Record]:
     """The options, from the best to the first that left."""
-    survived = result.left_at < 0
-    seen = np.where(survived, result.n_rounds, result.left_at)
+    survived, seen = result.left_at < 0, result._seen()
     return [
         {
             "option": result.names[k],
@@ -67,7 +66,7 @@ def _rows(result: confidence.RaceResult, sign: int) -> list[Record]:
             "examples": int(seen[k]),
             "survived": bool(survived[k]),
         }
-        for k in np.lexsort((-result.means, -seen, ~survived))
+        for k in result._ranking()
     ]
 
 

@@ -6,21 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pacbandit._validation import Floats, as_delta, as_floats, as_interval
+from pacbandit._validation import Floats, as_delta, as_floats, as_range
 
-LARGEST_VALUE = 1e100  # Sums of squares stay far from overflow.
-_LEAST_WIDTH = 1e-100  # And from underflow.
+LARGEST_VALUE = 1e100  # Sums of squares stay far from overflow, and from underflow.
 
 
 def as_bounds(bounds: Any) -> tuple[float, float]:
     """The range of the values."""
-    low, high = as_interval("bounds", bounds)
-    if max(-low, high) > LARGEST_VALUE or high - low < _LEAST_WIDTH:
-        raise ValueError(
-            f"bounds must lie within ±{LARGEST_VALUE:g} and be at least {_LEAST_WIDTH:g} apart, "
-            f"got {(low, high)}"
-        )
-    return low, high
+    return as_range("bounds", bounds, LARGEST_VALUE)
 
 
 def as_surprise(delta: object) -> float:

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from pacbandit._core import confidence as core
 from pacbandit._memory import check_fits
+from pacbandit._records import Accumulator
 from pacbandit._validation import LARGEST_COUNT, Floats, as_count, as_numeric, check_range
 from pacbandit.confidence._checks import LARGEST_VALUE
-from pacbandit.confidence._state import Accumulator
 
 # The core's moments are a table with these fields, and one row for each stream.
 COUNT, MEAN, RESIDUE, SQUARES, LEAST, GREATEST = range(6)

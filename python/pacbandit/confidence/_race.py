@@ -21,9 +21,9 @@ from pacbandit._validation import (
 )
 from pacbandit.confidence._checks import as_batch, as_bounds, as_surprise
 from pacbandit.confidence._moments import COUNT, MEAN, N_FIELDS, summarize
+from pacbandit.confidence._partial import keeping_partial
 from pacbandit.confidence._race_result import RaceResult
 from pacbandit.confidence._sources import next_batch_size
-from pacbandit.confidence._state import keeping_partial
 
 Option: TypeAlias = Callable[[Integers], ArrayLike]
 

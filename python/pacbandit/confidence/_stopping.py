@@ -6,13 +6,13 @@ from numpy.typing import ArrayLike
 
 from pacbandit._core import confidence as core
 from pacbandit._display import progress_bar
-from pacbandit._records import Record
+from pacbandit._records import Accumulator, Record
 from pacbandit._rounding import digits_for, format_ends
 from pacbandit._validation import Floats, as_choice, as_count, as_number
 from pacbandit.confidence import _stream
 from pacbandit.confidence._checks import as_bounds, as_surprise, as_values
+from pacbandit.confidence._partial import keeping_partial
 from pacbandit.confidence._sources import Sample, as_source, next_batch_size
-from pacbandit.confidence._state import Accumulator, keeping_partial
 
 _CORE_RULES = {"betting": "aimed-betting", "ebgstop": "bernstein", "nas": "nas", "aa": "aa"}
 _MAX_SAMPLES = 100_000_000

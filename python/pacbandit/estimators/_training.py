@@ -9,7 +9,7 @@ from sklearn.utils import _safe_indexing
 from sklearn.utils.parallel import Parallel, delayed
 
 from pacbandit._validation import Floats, as_floats
-from pacbandit.aggregation._data import Interval
+from pacbandit.aggregation._checks import Interval
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pacbandit._frames import Names, check_columns, column_names
+from pacbandit._names import Names, check_columns, column_names
 from pacbandit._validation import Floats, as_floats, as_number
 
 

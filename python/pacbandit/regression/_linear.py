@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pacbandit._frames import Names
+from pacbandit._names import Names
 from pacbandit._records import Record
 from pacbandit._validation import Floats
 from pacbandit.regression._checks import as_rows

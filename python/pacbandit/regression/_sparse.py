@@ -3,15 +3,12 @@
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pacbandit._core import regression as core
 from pacbandit._validation import (
     Floats,
-    Integers,
     Seed,
     as_choice,
     as_count,
@@ -19,14 +16,13 @@ from pacbandit._validation import (
     as_seed_sequence,
     check_range,
 )
-from pacbandit.aggregation._data import Rays
 from pacbandit.regression._checks import as_positive_or_none, as_sample, refusing_overflow
-from pacbandit.regression._design import power_of_two_below
 from pacbandit.regression._first_stage import least_squares_on_subsets, sample_on_subsets
 from pacbandit.regression._gibbs_fit import warn_if_poor
 from pacbandit.regression._gibbs_setup import MOST_SAMPLED_COLUMNS, check_samples_fit
 from pacbandit.regression._linear import LinearFit
 from pacbandit.regression._prior import LEAST_SPREAD
+from pacbandit.regression._second_stage import Split, star_of_mixtures, star_of_subsets
 from pacbandit.regression._subsets import Limit, as_groups, check_count, enumerate_subsets
 
 _LIMITS = {
@@ -82,64 +78,6 @@ class SparseStarFit(LinearFit):
 
     def _summary(self) -> dict[str, object]:
         return {"support": self.support.tolist(), "n_subsets": self.n_subsets}
-
-
-class _Part(NamedTuple):
-    """Some of the points, standardised: one row per feature and a last row of zeros."""
-
-    features: Floats
-    y: Floats
-    low: float
-    high: float
-
-    def predictions(self, subsets: Integers, coef: Floats) -> Floats:
-        return core.clipped_predictions(self.features, subsets, coef, self.low, self.high)
-
-    def rays(self, subsets: Integers, coef: Floats, centre: Floats) -> Rays:
-        sums = core.subset_rays(self.features, subsets, coef, self.low, self.high, centre, self.y)
-        return Rays(*sums / len(self.y))
-
-
-class _Mixture(NamedTuple):
-    """A convex combination of first-stage fits, one per row."""
-
-    subsets: Integers
-    coef: Floats
-    weights: Floats
-
-
-class _Split:
-    """The sample dealt into parts, in units of order 1 and centred on the first part's means."""
-
-    def __init__(
-        self,
-        X: Floats,
-        y: Floats,
-        rows: list[NDArray[np.intp]],
-        fit_intercept: bool,
-        limits: tuple[float, float],
-    ) -> None:
-        self.x_scales = power_of_two_below(np.maximum(X.max(axis=0), -X.min(axis=0)))
-        self.y_scale = float(power_of_two_below(np.abs(y).max()))
-        self.x_centre, self.y_centre = np.zeros(X.shape[1]), 0.0
-        if fit_intercept:
-            first = X[rows[0]] / self.x_scales
-            # Measured from a row, so that a constant column becomes exactly 0.
-            self.x_centre = first[0] + (first - first[0]).mean(axis=0)
-            self.y_centre = float(np.mean(y[rows[0]] / self.y_scale))
-        low, high = (limit / self.y_scale - self.y_centre for limit in limits)
-        self.parts = []
-        for some in rows:
-            features = np.zeros((X.shape[1] + 1, len(some)))
-            features[:-1] = (X[some] / self.x_scales - self.x_centre).T
-            self.parts.append(_Part(features, y[some] / self.y_scale - self.y_centre, low, high))
-
-    def in_original_units(self, mixture: _Mixture) -> tuple[Floats, Floats]:
-        """The members' coefficients (k, d) and intercepts (k,)."""
-        dense = np.zeros((len(mixture.weights), len(self.x_scales) + 1))
-        np.add.at(dense, (np.arange(len(dense))[:, None], mixture.subsets), mixture.coef)
-        coef = dense[:, :-1] * self.y_scale
-        return coef / self.x_scales, self.y_centre * self.y_scale - coef @ self.x_centre
 
 
 @refusing_overflow()
@@ -226,7 +164,7 @@ def sparse_star(
 
     rng = np.random.default_rng(as_seed_sequence(seed))
     order = rng.permutation(len(y)) if shuffle else np.arange(len(y))
-    split = _Split(X, y, [order[k::n_parts] for k in range(n_parts)], fit_intercept, limits)
+    split = Split(X, y, [order[k::n_parts] for k in range(n_parts)], fit_intercept, limits)
     first, second = split.parts[:2]
     mixtures, n_subsets, effective_size = [], 0, math.inf
     for level in range(1 if adaptive else sparsity, sparsity + 1):
@@ -246,11 +184,11 @@ def sparse_star(
                 rng=rng,
             )
             effective_size = min(effective_size, size)
-        mixtures.append(_star_of_subsets(second, subsets, coef))
+        mixtures.append(star_of_subsets(second, subsets, coef))
     warn_if_poor(effective_size)
 
     if adaptive:
-        mixtures = _star_of_mixtures(split.parts[2], mixtures)
+        mixtures = star_of_mixtures(split.parts[2], mixtures)
     coefs, intercepts = map(
         np.concatenate, zip(*map(split.in_original_units, mixtures), strict=True)
     )
@@ -277,26 +215,3 @@ def _clipping_range(y: Floats, bound: float | None, fit_intercept: bool) -> tupl
         low, high = min(low, -high), max(-low, high)
     margin = high / 2 - low / 2
     return low - margin, high + margin
-
-
-def _star_of_subsets(part: _Part, subsets: Integers, coef: Floats) -> _Mixture:
-    """The empirical star over all the fits, without holding their predictions."""
-    losses = part.rays(subsets, coef, part.y).distances
-    best = int(losses.argmin())
-    centre = part.predictions(subsets[[best]], coef[[best]])[0]
-    weights = part.rays(subsets, coef, centre).star_weights(best)
-    used = weights > 0
-    return _Mixture(subsets[used], coef[used], weights[used])
-
-
-def _star_of_mixtures(part: _Part, mixtures: list[_Mixture]) -> list[_Mixture]:
-    """The mixtures that the star keeps, each with its weights scaled by its share."""
-    fits = np.array([each.weights @ part.predictions(each.subsets, each.coef) for each in mixtures])
-    best = int(np.mean((fits - part.y) ** 2, axis=1).argmin())
-    steps, miss = fits - fits[best], part.y - fits[best]
-    shares = Rays(np.mean(steps**2, axis=1), np.mean(steps * miss, axis=1)).star_weights(best)
-    return [
-        mixture._replace(weights=share * mixture.weights)
-        for share, mixture in zip(shares, mixtures, strict=True)
-        if share > 0
-    ]

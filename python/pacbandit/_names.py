@@ -1,8 +1,20 @@
-"""The column names of data frames, which a fit remembers so that it can refuse another order."""
+"""The names of arms, models and columns. A fit remembers them, and refuses another order."""
 
+import reprlib
 from typing import TypeAlias
 
+from pacbandit._validation import as_list
+
 Names: TypeAlias = tuple[str, ...] | None
+
+
+def as_names(names: object, count: int) -> Names:
+    """So many labels as text, or none."""
+    if names is None:
+        return None
+    if len(labels := as_list("names", names)) != count:
+        raise ValueError(f"names must be a list of {count} names, got {reprlib.repr(names)}")
+    return tuple(map(str, labels))
 
 
 def column_names(table: object) -> Names:
