@@ -14,7 +14,7 @@ RIDGES = [("weak", Ridge(0.1)), ("strong", Ridge(10))]
 SEEDED = [
     estimators.AggregatingRegressor(RIDGES, cv="holdout"),
     estimators.CertifiedEnsembleClassifier([DecisionTreeClassifier()] * 2),
-    estimators.GibbsRegressor(n_samples=300),
+    estimators.GibbsRegressor(n_draws=300),
     estimators.RaceSearch(RIDGES, refit=False),
     estimators.SparseStarRegressor(sparsity=1, shuffle=True),
 ]
@@ -58,6 +58,18 @@ def test_every_kind_of_seed_repeats_a_fit(model, kind):
 def test_counts_may_be_whole_floats():
     folded = [estimators.AggregatingRegressor(RIDGES, cv=cv).fit(X, Y) for cv in (3, 3.0)]
     np.testing.assert_array_equal(folded[0].aggregate_.risks, folded[1].aggregate_.risks)
-    assert estimators.RaceSearch(RIDGES, test_size=2e1).fit(X, Y).race_.n_examples == 20
-    with pytest.raises(ValueError, match="test_size"):
-        estimators.RaceSearch(RIDGES, test_size=1.0).fit(X, Y)
+
+
+@pytest.mark.parametrize(
+    ("model", "result"),
+    [(SEEDED[0], "aggregate_"), (SEEDED[1], "vote_certificate_"), (SEEDED[3], "race_")],
+    ids=["aggregating", "certified", "race"],
+)
+def test_holdout_size_is_a_share_or_a_count(model, result):
+    def held_out(size):
+        return getattr(clone(model).set_params(holdout_size=size).fit(X, Y), result).n_examples
+
+    assert [held_out(size) for size in (0.25, 0.26, 20, 2e1)] == [15, 16, 20, 20]
+    for size in (0, 1.0, 2.5, 0.999, 60):
+        with pytest.raises(ValueError, match="holdout_size"):
+            held_out(size)

@@ -28,8 +28,8 @@ REFUSALS = {
     "rg.sparse_star(*ones(4, 50), first_stage='gibbs')": "limit of 5,000 subsets",
     "rg.sparse_star(*ones(4, 50), first_stage='truncated-gibbs')": "limit of 500 subsets",
     "rg.gibbs_regression(*ones(4, 201))": "at most 200 columns",
-    "rg.gibbs_regression(*ones(4, 200), n_samples=1e6)": "n_samples=1,000,000 would take",
-    "rg.truncated_gibbs_regression(*ones(4, 2), n_samples=5001)": "at most 5000",
+    "rg.gibbs_regression(*ones(4, 200), n_draws=1e6)": "n_draws=1,000,000 would take",
+    "rg.truncated_gibbs_regression(*ones(4, 2), n_draws=5001)": "at most 5000",
     "rg.minmax(*ones(4, 100_000), ridge=1)": "100,000 columns of X would take",
     "rg.INC(10).sample(1e12)": "points would take",
     "rg.HCC(10_000)": "features would take",
@@ -43,8 +43,8 @@ LONG_CALLS = [
     "ag.star(*ones(1_000_000, 100_000))",
     "ag.progressive_mixture(*ones(1_000_000, 100_000), bound=1)",
     "rg.sparse_star(*noise(30_000, 120))",
-    "rg.gibbs_regression(*noise(100, 20), n_samples=1e6)",
-    "rg.truncated_gibbs_regression(*noise(30_000, 2), n_samples=2000)",
+    "rg.gibbs_regression(*noise(100, 20), n_draws=1e6)",
+    "rg.truncated_gibbs_regression(*noise(30_000, 2), n_draws=2000)",
 ]
 
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from pacbandit import aggregation, confidence, pacbayes, regression
+from pacbandit import aggregation, bandits, confidence, pacbayes, regression
 
 X = np.random.default_rng(0).random((300, 2))
 
@@ -32,7 +32,7 @@ def test_printed_risk_bounds_are_rounded_up(n):
     table, y = X[:n], X[:n, 0]
     known = {"domain": regression.Box(0, 1), "sigma": 1, "diameter": 2}
     drawn = regression.truncated_gibbs_regression(
-        table, y, fit_intercept=False, n_samples=200, seed=0, **known
+        table, y, fit_intercept=False, n_draws=200, seed=0, **known
     )
     for result, name in (
         (aggregation.star(table, y, bound=1), "excess_risk_bound"),
@@ -41,3 +41,13 @@ def test_printed_risk_bounds_are_rounded_up(n):
     ):
         bound = getattr(result, name)
         assert bound <= printed(result, name) <= bound * 1.001
+
+
+@pytest.mark.parametrize("runs", range(100, 104))
+def test_the_printed_interval_of_an_error_rate_holds_the_real_one(runs):
+    found = bandits.identify(
+        bandits.Uniform(), bandits.Bernoulli([0.5, 0.4]), 10, runs=runs, seed=0
+    )
+    lower, upper = found.error_interval()
+    assert lower - 1e-3 < printed(found, "interval") <= lower
+    assert upper <= printed(found, "to") < upper + 1e-3

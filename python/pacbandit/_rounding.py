@@ -25,9 +25,9 @@ def digits_for(lower: float, upper: float) -> int:
     return min(max(shared + _DIGITS_OF_WIDTH, _LEAST_DIGITS), _MOST_DIGITS)
 
 
-def format_ends(lower: float, upper: float) -> tuple[str, str]:
-    """The two ends of an interval."""
-    digits = digits_for(lower, upper)
+def format_ends(lower: float, upper: float, digits: int | None = None) -> tuple[str, str]:
+    """The two ends of an interval, by default to enough digits to show its width."""
+    digits = digits or digits_for(lower, upper)
     low = _rounded(lower, digits, decimal.ROUND_FLOOR)
     high = _rounded(upper, digits, decimal.ROUND_CEILING)
     return f"{low:.{digits}g}", f"{high:.{digits}g}"

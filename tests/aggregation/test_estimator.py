@@ -53,7 +53,7 @@ def test_the_hold_out_keeps_its_two_parts_apart():
     memory = [("memory", KNeighborsRegressor(1))]
     ours = AggregatingRegressor(memory + models(), cv="holdout", holdout_size=0.25, bound=400)
     ours.set_params(random_state=np.random.default_rng(0)).fit(X, Y)
-    assert ours.aggregate_.n_samples == 111
+    assert ours.aggregate_.n_examples == 111
     assert ours.named_estimators_.memory.n_samples_fit_ == 442 - 111
     errors = ours.transform(X)[:, 0] - Y  # Zero on the training part.
     assert ours.aggregate_.risks[0] == pytest.approx(errors @ errors / 111)
@@ -113,9 +113,9 @@ def test_jobs_do_not_change_the_result():
 
 def test_splitters_with_groups_or_without_a_partition():
     grouped = AggregatingRegressor(models(), cv=GroupKFold(3))
-    assert grouped.fit(X, Y, groups=np.arange(442) % 7).aggregate_.n_samples == 442
+    assert grouped.fit(X, Y, groups=np.arange(442) % 7).aggregate_.n_examples == 442
     forward = AggregatingRegressor(models(), cv=TimeSeriesSplit(3, test_size=50))
-    assert forward.fit(X, Y).aggregate_.n_samples == 150
+    assert forward.fit(X, Y).aggregate_.n_examples == 150
 
 
 class Broken(LinearRegression):

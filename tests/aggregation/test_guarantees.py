@@ -147,7 +147,7 @@ def test_such_deviations_are_not_rare(n):
 
 
 def test_minimax_rates():
-    assert aggregation.minimax_rate("model_selection", 1000, 50) == math.log(50) / 1000
+    assert aggregation.minimax_rate("model-selection", 1000, 50) == math.log(50) / 1000
     assert aggregation.minimax_rate("convex", 1e4, 10) == 1e-3
     assert aggregation.minimax_rate("convex", 100, 1000) == math.sqrt(math.log(101) / 100)
     assert aggregation.minimax_rate("linear", 1000, 50) == 0.05

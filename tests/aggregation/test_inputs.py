@@ -161,7 +161,7 @@ def test_results_are_frozen_and_survive_pickling(method, sample):
     assert repr(copy) == repr(result)
     for aggregate in (result, copy):
         with pytest.raises(dataclasses.FrozenInstanceError):
-            aggregate.n_samples = 0
+            aggregate.n_examples = 0
         with pytest.raises(ValueError, match="read-only"):
             aggregate.risks[0] = 0
 

@@ -50,7 +50,7 @@ def test_one_at_a_time_equals_all_at_once_across_a_pickle(start, sample):
     np.testing.assert_array_equal(whole.history[1], stepped.history[1])
     losses = ((predictions - y[:, None]) ** 2).sum(axis=0)
     assert stepped.regret == pytest.approx(((forecasts - y) ** 2).sum() - losses.min())
-    assert stepped.n_samples == 200
+    assert stepped.n_examples == 200
 
 
 @pytest.mark.parametrize("name", ["progressive_mixture", "exponentiated_gradient"])
@@ -152,5 +152,5 @@ def test_threads_that_share_a_mixture_lose_no_update(sample):
         list(pool.map(learn, [shared, shared]))
     learn(alone)
     learn(alone)
-    assert shared.n_samples == 12_000
+    assert shared.n_examples == 12_000
     assert pickle.dumps(shared) == pickle.dumps(alone)

@@ -20,7 +20,7 @@ def test_every_aggregate_opens_whole(method):
     fresh = method(stored["predictions"], stored["y"], bound=1)
     assert type(aggregate) is type(fresh)
     assert vars(aggregate).keys() == vars(fresh).keys()
-    assert (aggregate.names, aggregate.bound, aggregate.n_samples) == (("a", "b", "c"), (-1, 1), 6)
+    assert (aggregate.names, aggregate.bound, aggregate.n_examples) == (("a", "b", "c"), (-1, 1), 6)
     assert aggregate.excess_risk_bound == pytest.approx(fresh.excess_risk_bound)
     assert_allclose(aggregate.risks, fresh.risks)
     assert_allclose(aggregate.predict(stored["predictions"]), expected, rtol=1e-12)

@@ -20,7 +20,7 @@ def scores_file(in_empty_folder):
         ("", {}),
         ("--method betting --delta 0.01", {"method": "betting", "delta": 0.01}),
         ("--bounds -1,2 --side lower", {"bounds": (-1, 2), "side": "lower"}),
-        ("--jointly", {"delta": 0.05 / 3}),
+        ("--simultaneous", {"delta": 0.05 / 3}),
     ],
 )
 def test_intervals_are_the_library_ones_and_print_outward(command, options, arguments):
@@ -73,7 +73,7 @@ def test_names_stay_text(command, name):
     [
         ("interval s.csv --bounds 0,0.5", "is outside [0, 0.5]; give the range"),
         ("interval s.csv --bounds 1,0", "LOW below HIGH"),
-        ("interval s.csv --delta 2 --jointly", "delta must be less than 1"),
+        ("interval s.csv --delta 2 --simultaneous", "delta must be less than 1"),
         ("interval s.csv --encoding klingon", "unknown encoding"),
         ("interval s.csv --header 9999", "no row starts on line 9999"),
         ("race s.csv --columns 2", "at least 2 columns"),

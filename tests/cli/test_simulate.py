@@ -134,7 +134,7 @@ def test_a_table_sets_the_horizon_and_names_the_arms(command):
 def test_every_output_at_once(command):
     line = f"{SIMULATE} --policy ucbv,inf --regret --switches 1 --checkpoints 10,100"
     files = "--out r.npz --out r.CSV --out r.json --plot r.svg"
-    printed = command(f"{line} {files} --record --bounds --log")
+    printed = command(f"{line} {files} --record --plot-bounds --log")
     saved = bandits.Comparison.load("r.npz")
     assert printed.out == f"{saved}\n"
     assert saved["inf"].arms.shape == (3, 300)
@@ -160,7 +160,7 @@ def test_every_output_at_once(command):
         (f"{ARMS} --policy moss --runs 1e15", "GB of memory"),
         (f"{ARMS} --policy moss --seed -1", "must not be negative"),
         (f"{ARMS} --policy moss --resume", "needs --out FILE.npz"),
-        (f"{ARMS} --policy moss --bounds", "add --plot"),
+        (f"{ARMS} --policy moss --plot-bounds", "add --plot"),
         (f"{ARMS} --policy moss --first-run 5", "needs --seed"),
         (f"{ARMS} --policy moss --values 0,1", "--values is for"),
         (f"{ARMS} --policy moss --change-at 5", "needs 2 sets of arms"),

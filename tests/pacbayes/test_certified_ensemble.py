@@ -64,7 +64,9 @@ def test_a_frozen_ensemble_is_certified_on_all_the_data(cancer, method):
 
 def test_members_are_not_judged_on_their_training_examples(rng):
     X, noise = rng.random((600, 3)), rng.integers(2, size=600)
-    model = CertifiedEnsembleClassifier([DecisionTreeClassifier()], holdout=0.25, random_state=0)
+    model = CertifiedEnsembleClassifier(
+        [DecisionTreeClassifier()], holdout_size=0.25, random_state=0
+    )
     certificate = model.fit(X, noise).randomised_certificate_
     assert certificate.n_examples == 150
     assert abs(certificate.empirical_risk - 0.5) < 4 * 0.5 / np.sqrt(150)
@@ -96,8 +98,8 @@ def test_every_kind_of_ensemble_on_data_frames(cancer, estimator, labels):
         ({"estimator": GaussianNB()}, TypeError, "must be an ensemble"),
         ({"estimator": []}, TypeError, "must be an ensemble"),
         ({"estimator": ensemble.GradientBoostingClassifier(n_estimators=1)}, TypeError, "members"),
-        ({"holdout": 1}, ValueError, "holdout must be less than 1"),
-        ({"holdout": 0.9999}, ValueError, "leaves none to train on"),
+        ({"holdout_size": 1}, ValueError, "holdout_size must be a share"),
+        ({"holdout_size": 0.9999}, ValueError, "leaves none to train on"),
         ({"method": "best"}, ValueError, "method must be one of"),
     ],
 )

@@ -137,17 +137,19 @@ def test_coverage_of_the_chosen_posterior(method):
     [[[0]], [[1]], np.zeros((50, 3)), np.ones((50, 3)), np.eye(9), [[0, 1]] * 999, [[0, 1e-300]]],
 )
 def test_degenerate_losses(losses):
-    for found in pb.compare(losses):
+    for found in pb.compare(losses).values():
         assert found.empirical_risk <= found.bound <= 1
         assert found.posterior.sum() == pytest.approx(1)
 
 
 def test_the_prior_s_support_is_respected(losses):
     prior = np.r_[0, np.full(12, 1 / 12)]
-    for found, rest in zip(pb.compare(losses, prior=prior), pb.compare(losses[:, 1:]), strict=True):
+    tables = pb.compare(losses, prior=prior), pb.compare(losses[:, 1:])
+    for found, rest in zip(*(table.values() for table in tables), strict=True):
         assert found.posterior[0] == 0
         assert found.bound == pytest.approx(rest.bound, rel=2e-6)
-    assert {c.bound for c in pb.compare(losses, prior=prior, posterior=np.eye(13)[0])} == {1}
+    excluded = pb.compare(losses, prior=prior, posterior=np.eye(13)[0])
+    assert {c.bound for c in excluded.values()} == {1}
 
 
 def test_a_learned_prior_sees_only_its_own_examples(losses):
@@ -205,12 +207,14 @@ def test_draws_follow_the_posterior(losses):
 
 def test_compare(losses):
     table = pb.compare(losses)
-    assert sorted(c.method for c in table) == sorted(METHODS)
+    assert sorted(table) == sorted(METHODS)
+    assert "catoni" in table
+    assert "other" not in table
     assert table["catoni"].bound == pb.certify(losses, method="catoni").bound
     assert table.to_frame()["bound"].is_monotonic_increasing
-    for line, found in zip(repr(table).splitlines()[1:], table, strict=False):
+    for line, found in zip(repr(table).splitlines()[1:], table.values(), strict=False):
         assert found.bound <= float(line.split()[2]) < found.bound + 1e-4
-    assert [bar.get_width() for bar in table.plot().patches] == [c.bound for c in table]
+    assert [bar.get_width() for bar in table.plot().patches] == [c.bound for c in table.values()]
     assert "randomised" in table["seeger"].plot().get_title()
     assert len(pb.compare(losses / 2)) == len(METHODS) - 1
     both = pb.compare(losses, methods=["seeger", "union"], simultaneous=True)

@@ -18,8 +18,8 @@ ESTIMATORS = {
     "auto": rg.minmax,
     "huber-path": partial(rg.minmax, solver="huber-path"),
     "subset": partial(rg.minmax, solver="subset"),
-    "gibbs": partial(rg.gibbs_regression, n_samples=300, seed=0),
-    "truncated": partial(rg.truncated_gibbs_regression, n_samples=200, average=True, seed=0),
+    "gibbs": partial(rg.gibbs_regression, n_draws=300, seed=0),
+    "truncated": partial(rg.truncated_gibbs_regression, n_draws=200, average=True, seed=0),
     "sparse": rg.sparse_star,
     "adaptive": partial(rg.sparse_star, adaptive=True),
 }
@@ -154,7 +154,7 @@ def test_a_frame_must_keep_its_columns(estimate, sample):
 
 def test_other_paths_keep_the_columns_too(sample):
     frame, y = pd.DataFrame(sample[0], columns=["a", "b", "c"]), sample[1]
-    assert rg.ridge(frame[:2], y[:2], penalty=1).names == ("a", "b", "c")
+    assert rg.ridge(frame[:2], y[:2], ridge=1).names == ("a", "b", "c")
     fit = rg.minmax(frame, y)
     assert fit.best_reply(frame, y, n_starts=0).names == fit.names
     with pytest.raises(ValueError, match="column 0 of X must be 'a', got 'c'"):

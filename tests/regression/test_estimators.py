@@ -20,7 +20,7 @@ def test_scikit_learn_checks(estimator):
     ("make", "function", "options"),
     [
         (MinMaxRegressor, rg.minmax, {"solver": "subset", "ridge": 0.1, "domain": rg.Ball(5)}),
-        (GibbsRegressor, rg.gibbs_regression, {"domain": rg.Box(0, 9), "n_samples": 500}),
+        (GibbsRegressor, rg.gibbs_regression, {"domain": rg.Box(0, 9), "n_draws": 500}),
         (SparseStarRegressor, rg.sparse_star, {"sparsity": 2, "adaptive": True, "shuffle": True}),
         (
             lambda **options: GibbsRegressor(truncated=True, **options),

@@ -126,7 +126,7 @@ def test_the_bound_appears_only_where_the_theorem_applies():
     stated = {"domain": rg.Ball(4), "intercept_bounds": (-1, 1), "sigma": 7, "diameter": 10}
 
     def fit(**changes):
-        return rg.truncated_gibbs_regression(X, y, n_samples=200, seed=0, **stated | changes)
+        return rg.truncated_gibbs_regression(X, y, n_draws=200, seed=0, **stated | changes)
 
     exact = 17 * 24**2 * (3 + math.log(20)) / 60
     assert exact < fit(delta=0.1).excess_risk_bound < exact * (1 + 1e-13)
@@ -144,7 +144,7 @@ def test_the_bound_appears_only_where_the_theorem_applies():
 def test_poor_sampling_is_reported():
     X, y = rg.INC(30, noise="heavy").sample(60, seed=0)
     with pytest.warns(rg.PoorSamplingWarning, match="effective sample size is only") as caught:
-        fit = rg.truncated_gibbs_regression(X, y, inverse_temperature=10, n_samples=200, seed=0)
+        fit = rg.truncated_gibbs_regression(X, y, inverse_temperature=10, n_draws=200, seed=0)
     assert fit.effective_sample_size < 50
     assert caught[0].filename == __file__
 
@@ -166,7 +166,7 @@ def test_chain_efficiency_of_an_autoregression():
         ({"intercept_bounds": (0, 1)}, "intercept_bounds needs a domain"),
         ({"inverse_temperature": 0}, "inverse_temperature must be greater than 0"),
         ({"inverse_temperature": 1e300}, "out of all scale"),
-        ({"n_samples": 1e9}, "n_samples must be at most"),
+        ({"n_draws": 1e9}, "n_draws must be at most"),
         ({"X": np.ones((20, 201))}, "at most 200 columns"),
     ],
 )

@@ -133,7 +133,7 @@ def test_subset_is_ridge_on_the_points_it_keeps(fit_intercept, domain):
     kept = fit.weights == 1
     assert len(fit.dropped) > 0
     assert fit.objective < 0
-    plain = rg.ridge(X[kept] + 0.5, y[kept], penalty=0.2 / kept.mean(), **options)
+    plain = rg.ridge(X[kept] + 0.5, y[kept], ridge=0.2 / kept.mean(), **options)
     assert_allclose(fit.fitted, plain.predict(X + 0.5), atol=1e-7)
 
 
@@ -148,7 +148,7 @@ def test_penalties_and_domains_keep_their_target_despite_an_outlier(fit_intercep
         X,
         y,
         fit_intercept=fit_intercept,
-        penalty=options.get("ridge", 0),
+        ridge=options.get("ridge", 0),
         domain=options.get("domain"),
     )
     y[0] = -1e6

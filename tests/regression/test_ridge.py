@@ -15,7 +15,7 @@ def test_ridge_matches_scikit_learn(shape, fit_intercept):
     n, d = shape
     X, y = rg.HCC(d, seed=0).sample(n, seed=0)
     X += 3
-    fit = rg.ridge(X, y, penalty=0.3, fit_intercept=fit_intercept)
+    fit = rg.ridge(X, y, ridge=0.3, fit_intercept=fit_intercept)
     peer = Ridge(alpha=0.3 * n, fit_intercept=fit_intercept).fit(X, y)
     assert_allclose(fit.coef, peer.coef_, rtol=1e-9)
     assert_allclose(fit.intercept, peer.intercept_, rtol=1e-9)
@@ -67,7 +67,7 @@ def test_domains_match_a_general_optimiser(domain, limits, penalty, n):
     def risk(coef):
         return np.var(y - X @ coef) + penalty * coef @ coef
 
-    fit = rg.ridge(X, y, penalty=penalty, domain=domain)
+    fit = rg.ridge(X, y, ridge=penalty, domain=domain)
     peer = optimize.minimize(risk, np.zeros(4), method="SLSQP", tol=1e-12, **limits)
     assert risk(fit.coef) == pytest.approx(peer.fun, rel=1e-6, abs=1e-8)
     assert np.mean(y - fit.predict(X)) == pytest.approx(0, abs=1e-10)
@@ -104,7 +104,7 @@ def test_a_box_owns_its_limits():
         (lambda: rg.Box(math.inf, math.inf), "the box is empty"),
         (lambda: rg.Box([0, 0], [1, 1, 1]), "lower has 2 limits but upper has 3"),
         (lambda: rg.Ball(0), "radius must be greater than 0"),
-        (lambda: rg.ridge([[1]], [1], penalty=-1), "penalty must be at least 0"),
+        (lambda: rg.ridge([[1]], [1], ridge=-1), "ridge must be at least 0"),
         (lambda: rg.ridge([[1]], [1], domain=rg.Box(0, [1, 1])), "domain has 2 limits"),
         (lambda: rg.ridge([[1]], [1], domain=(0, 1)), "domain must be a Box"),
         (lambda: rg.ridge([[0], [1e-200]], [0, 1e200]), "coefficients overflow"),
@@ -117,7 +117,7 @@ def test_bad_input(call, message):
 
 def test_an_overflow_inside_lapack_is_refused():
     with pytest.raises(ValueError, match="overflows float64"):
-        rg.ridge(np.full((1, 9), 1e308), [1], penalty=1, fit_intercept=False)
+        rg.ridge(np.full((1, 9), 1e308), [1], ridge=1, fit_intercept=False)
 
 
 def test_a_ball_of_subnormal_radius_is_reached():

@@ -88,7 +88,7 @@ def test_shuffling_follows_the_seed():
 def test_a_poor_first_stage_warns_once():
     X, y = sparse_sample(40, 5)
     with pytest.warns(rg.PoorSamplingWarning) as caught:
-        rg.sparse_star(X, y, sparsity=1, first_stage="gibbs", n_samples=10, seed=0)
+        rg.sparse_star(X, y, sparsity=1, first_stage="gibbs", n_draws=10, seed=0)
     assert [warning.filename for warning in caught] == [__file__]
 
 

@@ -49,7 +49,7 @@ class Aggregate(Record, ABC):
     ----------
     method : str
         The name of the function that made it.
-    n_samples : int
+    n_examples : int
         The number of examples it saw.
     risks : ndarray of shape (d,)
         The mean squared error of each model on them.
@@ -74,7 +74,7 @@ class Aggregate(Record, ABC):
     """
 
     method: str
-    n_samples: int
+    n_examples: int
     risks: Floats
     names: Names
     bound: Interval | None
@@ -110,7 +110,7 @@ class Aggregate(Record, ABC):
         delta = as_delta(delta)
         if self.method != "star" or self.bound is None or self.excess_risk_bound is None:
             return None
-        return star_deviation_bound(self.n_samples, len(self.risks), half_width(self.bound), delta)
+        return star_deviation_bound(self.n_examples, len(self.risks), half_width(self.bound), delta)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the weights of the ten heaviest models as bars, and return the axes."""
@@ -124,10 +124,15 @@ class Aggregate(Record, ABC):
         return ax
 
     def __repr__(self) -> str:
-        heading = f"{self.method}: {len(self.risks):,} models, {self.n_samples:,} examples"
+        heading = f"{self.method}: {len(self.risks):,} models, {self.n_examples:,} examples"
         if self.excess_risk_bound is not None:
             heading += f", excess_risk_bound {format_bound(self.excess_risk_bound)}"
         return weights_table(heading, self.names, self._shown_weights(), self.risks)
+
+    def _store(self, **fields: Any) -> None:
+        if "n_samples" in fields:  # A pickle of format 1 may call it so.
+            fields["n_examples"] = fields.pop("n_samples")
+        super()._store(**fields)
 
     @abstractmethod
     def _combine(self, predictions: Floats) -> Floats: ...
@@ -174,7 +179,7 @@ def common_fields(method: str, data: Data, summary: Summary) -> dict[str, Any]:
     """The fields that every aggregate takes from its data."""
     return {
         "method": method,
-        "n_samples": data.n,
+        "n_examples": data.n,
         "risks": summary.risks,
         "names": data.names,
         "bound": data.limits,

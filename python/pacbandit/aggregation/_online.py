@@ -130,7 +130,7 @@ class OnlineMixture(Accumulator):
         self._stride = 1
 
     @property
-    def n_samples(self) -> int:
+    def n_examples(self) -> int:
         """The number of examples so far."""
         return self._count
 
@@ -167,7 +167,7 @@ class OnlineMixture(Accumulator):
 
     @property
     def history(self) -> tuple[Integers, Floats]:
-        """Counts of examples (c,), from 0 to `n_samples`, and the weights (c, d) after each.
+        """Counts of examples (c,), from 0 to `n_examples`, and the weights (c, d) after each.
 
         A long history is thinned evenly, to at most 1,024 past rows.
         """

@@ -66,7 +66,7 @@ def minimax_rate(problem: str, n: int, d: int) -> float:
 
     Parameters
     ----------
-    problem : {"model_selection", "convex", "linear"}
+    problem : {"model-selection", "convex", "linear"}
         Whether to compete with the best model, the best mixture or the best linear combination.
     n, d : int
         The numbers of examples and of models.
@@ -84,7 +84,7 @@ def minimax_rate(problem: str, n: int, d: int) -> float:
     """
     n, d = as_count("n", n), as_count("d", d)
     rates = {
-        "model_selection": math.log(d) / n,
+        "model-selection": math.log(d) / n,
         "convex": min(d / n, math.sqrt(math.log1p(d / math.sqrt(n)) / n)),
         "linear": d / n,
     }

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from pacbandit._core import bandits as core
 from pacbandit._display import progress_bar
 from pacbandit._memory import check_fits
+from pacbandit._rounding import format_ends
 from pacbandit._validation import (
     Floats,
     Integers,
@@ -51,7 +52,7 @@ class Identification(Rebuilt):
     >>> from pacbandit import bandits
     >>> found = bandits.identify(bandits.Uniform(), bandits.Bernoulli([1, 0]), 10, runs=100)
     >>> found
-    Uniform, 10 pulls, 100 runs: error rate 0 (95% interval 0 to 0.0362), simple regret 0
+    Uniform, 10 pulls, 100 runs: error rate 0 (95% interval 0 to 0.0363), simple regret 0
     """
 
     method: Method
@@ -95,9 +96,9 @@ class Identification(Rebuilt):
         if self.recommended_gaps is None:
             arm = np.bincount(self.recommended).argmax()
             return f"{head}: recommends arm {arm}, mean reward {self.estimates[:, arm].mean():.4g}"
-        low, high = self.error_interval()
+        low, high = format_ends(*self.error_interval(), digits=3)
         return (
-            f"{head}: error rate {self.error_rate:.3g} (95% interval {low:.3g} to {high:.3g}), "
+            f"{head}: error rate {self.error_rate:.3g} (95% interval {low} to {high}), "
             f"simple regret {self.simple_regret:.3g}"
         )
 

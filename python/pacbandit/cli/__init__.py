@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from pacbandit.cli._messages import escape_what_cannot_be_encoded, explain, note
+from pacbandit.cli import _messages
 
 __all__ = ["main"]
 
@@ -34,10 +34,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     version ...
     0
     """
-    escape_what_cannot_be_encoded()
+    _messages.escape_what_cannot_be_encoded()
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: note(str(message), kind="warning")
+            warnings.showwarning = lambda message, *_: _messages.note(str(message), kind="warning")
             # Loading takes long enough to be interrupted, and the core may refuse to load.
             from pacbandit.cli._parser import run
 
@@ -50,6 +50,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
     except (ValueError, OSError, ImportError, MemoryError) as error:
-        note(explain(error), kind="error")
+        _messages.note(_messages.explain(error), kind="error")
         return _MISTAKE
     return 0

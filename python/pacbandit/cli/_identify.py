@@ -9,6 +9,7 @@ import numpy as np
 
 from pacbandit import bandits
 from pacbandit._display import axes_or_new, format_table
+from pacbandit._rounding import format_ends
 from pacbandit._validation import as_seed_sequence
 from pacbandit.cli import _algorithms, _arms, _outputs, _values, _workers
 from pacbandit.cli._outputs import Record
@@ -104,8 +105,8 @@ def _text(arms: Any, rows: Sequence[Record]) -> str:
             row["method"],
             f"{row['budget']:,}",
             f"{row['mean_pulls']:,.0f}",
-            f"{row['error_rate']:.4f}",
-            f"{row['error_lower']:.4f} to {row['error_upper']:.4f}",
+            f"{row['error_rate']:.4g}",
+            " to ".join(format_ends(row["error_lower"], row["error_upper"], digits=4)),
             f"{row['simple_regret']:.3g}",
         ]
         for row in rows

@@ -24,7 +24,7 @@ Betting is usually the narrowest method, but needs the rows in random order.
 examples:
   pacbandit interval clicks.csv
   pacbandit interval survey.csv --columns rating --bounds 1,5 --method betting --shuffle 0
-  pacbandit interval scores.tsv --delta 0.01 --jointly --plot intervals.png"""
+  pacbandit interval scores.tsv --delta 0.01 --simultaneous --plot intervals.png"""
 
 _METHODS = ("bernstein", "betting", "bernstein-simple", "maurer-pontil", "hoeffding")
 _MOST_LABELS = 40
@@ -40,7 +40,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="spend all of delta on one end (default: both)",
     )
     parser.add_argument(
-        "--jointly", action="store_true", help="make the intervals of all columns hold at once"
+        "--simultaneous", action="store_true", help="make the intervals of all columns hold at once"
     )
     _inputs.add_options(parser)
     _outputs.add_options(parser)
@@ -50,7 +50,7 @@ def run(options: argparse.Namespace) -> None:
     """Read the file, and report an interval for each column."""
     _outputs.check(options, [options.file])
     names, sample = _samples.read(options, at_least=1)
-    delta = as_delta(options.delta) / (len(names) if options.jointly else 1)
+    delta = as_delta(options.delta) / (len(names) if options.simultaneous else 1)
     interval = confidence.mean_interval(
         sample, delta=delta, bounds=options.bounds, method=options.method, side=options.side
     )
@@ -61,10 +61,12 @@ def run(options: argparse.Namespace) -> None:
             names, np.transpose([means, *interval]).tolist(), strict=True
         )
     ]
-    settings = {k: getattr(options, k) for k in ("method", "delta", "bounds", "side", "jointly")}
+    settings = {
+        k: getattr(options, k) for k in ("method", "delta", "bounds", "side", "simultaneous")
+    }
     title = (
         f"{100 * (1 - options.delta):.12g}% intervals, "
-        f"{'all at once' if options.jointly else 'each on its own'} ({options.method})"
+        f"{'all at once' if options.simultaneous else 'each on its own'} ({options.method})"
     )
     with _outputs.reporting(options, f"{title}\n{_table(rows)}", settings, rows):
         if options.plot is not None:

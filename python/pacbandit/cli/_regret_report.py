@@ -11,14 +11,14 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     """Add the output options."""
     group = _outputs.add_options(parser, formats=(".npz", ".csv", ".json"))
     group.add_argument("--log", action="store_true", help="draw on logarithmic axes")
-    group.add_argument("--bounds", action="store_true", help="draw the theorems' bounds too")
+    group.add_argument("--plot-bounds", action="store_true", help="draw the theorems' bounds too")
 
 
 def check(options: argparse.Namespace, inputs: Sequence[str]) -> None:
     """Raise now whatever would keep the report from being written."""
-    for flag in ("log", "bounds"):
-        if getattr(options, flag) and options.plot is None:
-            raise ValueError(f"--{flag} is for the picture: add --plot FILE")
+    for flag, is_given in (("--log", options.log), ("--plot-bounds", options.plot_bounds)):
+        if is_given and options.plot is None:
+            raise ValueError(f"{flag} is for the picture: add --plot FILE")
     _outputs.check(options, inputs)
 
 
@@ -30,5 +30,5 @@ def deliver(results: Comparison, options: argparse.Namespace, *, saved: str | No
             if path != saved:
                 writers[_outputs.suffix(path)](path)
         if options.plot is not None:
-            figure = results.plot_summary(log=options.log, bounds=options.bounds)
+            figure = results.plot_summary(log=options.log, bounds=options.plot_bounds)
             _outputs.save_figure(figure, options.plot)

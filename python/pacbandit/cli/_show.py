@@ -11,7 +11,7 @@ Several files are joined. They must differ only in --first-run and --runs, and t
 runs must follow one another.
 
 examples:
-  pacbandit show run.npz --plot regret.png --bounds
+  pacbandit show run.npz --plot regret.png --plot-bounds
   pacbandit show run.npz --out run.csv
   pacbandit show part-*.npz --out whole.npz"""
 

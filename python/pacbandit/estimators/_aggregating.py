@@ -12,11 +12,12 @@ from sklearn.utils import Bunch, indexable
 from sklearn.utils.validation import check_array, check_is_fitted, column_or_1d
 
 from pacbandit import aggregation
-from pacbandit._validation import Floats, as_choice, as_floats, as_number
+from pacbandit._validation import Floats, as_choice, as_floats
 from pacbandit.aggregation._checks import Bound, Interval, as_limits, check_values
 from pacbandit.estimators._arguments import (
     RandomSource,
     as_random_state,
+    holdout_count,
     refuse_masked,
     whole_as_int,
 )
@@ -75,8 +76,8 @@ class AggregatingRegressor(RegressorMixin, TransformerMixin, NamedRegressors):  
         to it, and the guarantee is relative to the clipped models.
     method_params : dict, optional
         Further options of the method, such as ``inverse_temperature``.
-    holdout_size : float
-        The share of the examples that ``cv="holdout"`` aggregates on.
+    holdout_size : float or int
+        The share or the number of the examples that ``cv="holdout"`` aggregates on.
     n_jobs : int, optional
         How many models to train at once, as in scikit-learn.
     random_state : int, RandomState, Generator or SeedSequence, optional
@@ -243,9 +244,9 @@ class AggregatingRegressor(RegressorMixin, TransformerMixin, NamedRegressors):  
             for model in models.values():
                 check_is_fitted(model)
         else:
-            share = as_number("holdout_size", self.holdout_size, above=0, below=1)
+            size = holdout_count(self.holdout_size, len(examples.y))
             splitter = ShuffleSplit(
-                1, test_size=share, random_state=as_random_state(self.random_state)
+                1, test_size=size, random_state=as_random_state(self.random_state)
             )
             train, examples = map(examples.take, next(splitter.split(examples.y)))
             models = train_all(models, train, self.n_jobs)

@@ -1,10 +1,11 @@
 """The library's conventions for input, where scikit-learn's differ."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from pacbandit._validation import Seed, as_numeric, as_seed_sequence
+from pacbandit._validation import Seed, as_number, as_numeric, as_seed_sequence
 
 RandomSource: TypeAlias = "Seed | np.random.RandomState"
 
@@ -34,3 +35,16 @@ def as_random_state(random_state: RandomSource) -> np.random.RandomState:
     if isinstance(random_state, np.random.RandomState):
         return random_state
     return np.random.RandomState(np.random.MT19937(as_seed(random_state)))
+
+
+def holdout_count(holdout_size: object, n: int) -> int:
+    """How many of n examples to keep from training, given their share or their number."""
+    size = as_number("holdout_size", holdout_size, above=0)
+    if size == 1 or (size > 1 and not size.is_integer()):
+        raise ValueError(
+            f"holdout_size must be a share below 1 or a whole number above 1, got {holdout_size}"
+        )
+    count = math.ceil(size * n) if size < 1 else int(size)
+    if count >= n:  # check_estimator looks for "n_samples=1".
+        raise ValueError(f"holdout_size={holdout_size} of n_samples={n} leaves none to train on")
+    return count

@@ -2,7 +2,6 @@
 
 import copy
 import dataclasses
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,8 +17,8 @@ from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_dat
 
 from pacbandit._display import format_table
 from pacbandit._rounding import format_bound
-from pacbandit._validation import Floats, as_choice, as_delta, as_number
-from pacbandit.estimators._arguments import RandomSource, as_seed, refuse_masked
+from pacbandit._validation import Floats, as_choice, as_delta
+from pacbandit.estimators._arguments import RandomSource, as_seed, holdout_count, refuse_masked
 from pacbandit.estimators._members import Members
 from pacbandit.pacbayes import certify
 from pacbandit.pacbayes._certificate import VOTE
@@ -44,8 +43,8 @@ class CertifiedEnsembleClassifier(ClassifierMixin, BaseEstimator):  # type: igno
         any classifiers; by default a random forest. Wrap what is already trained in
         ``sklearn.frozen.FrozenEstimator``: then all the data goes to the certificates, and must be
         new to the members.
-    holdout : float, default 0.5
-        The share of the examples kept from the members, to weight and certify them.
+    holdout_size : float or int, default 0.5
+        The share or the number of the examples kept from the members, to weight and certify them.
     method : str, default "tandem"
         The bound that the weights minimise, as in `pacbandit.pacbayes.certify`. ``"tandem"``
         serves the vote; the others serve the randomised classifier, and favour a few members.
@@ -80,13 +79,13 @@ class CertifiedEnsembleClassifier(ClassifierMixin, BaseEstimator):  # type: igno
         self,
         estimator: Any = None,
         *,
-        holdout: float = 0.5,
+        holdout_size: float = 0.5,
         method: str = "tandem",
         delta: float = 0.05,
         random_state: RandomSource = None,
     ) -> None:
         self.estimator = estimator
-        self.holdout = holdout
+        self.holdout_size = holdout_size
         self.method = method
         self.delta = delta
         self.random_state = random_state
@@ -178,7 +177,6 @@ class CertifiedEnsembleClassifier(ClassifierMixin, BaseEstimator):  # type: igno
 
     def _fit(self, X: Any, y: Any) -> None:
         method, delta = as_choice("method", self.method, METHODS), as_delta(self.delta)
-        holdout = as_number("holdout", self.holdout, above=0, below=1)
         parts = [clone(part) for part in self._parts()]
         refuse_masked(X=X, y=y)
         checked, y = validate_data(self, X, y, **_INPUT_RULES)
@@ -187,12 +185,11 @@ class CertifiedEnsembleClassifier(ClassifierMixin, BaseEstimator):  # type: igno
 
         untrained = [part for part in parts if not isinstance(part, FrozenEstimator)]
         if untrained:
-            if math.ceil(holdout * len(y)) >= len(y):
-                raise ValueError(f"holdout={holdout} of n_samples={len(y)} leaves none to train on")
+            size = holdout_count(self.holdout_size, len(y))
             generator = np.random.default_rng(as_seed(self.random_state))
             # Not stratified: the bounds need the held-out examples to be independent.
             X_train, X, y_train, y = train_test_split(
-                X, y, test_size=holdout, random_state=_draw_seed(generator)
+                X, y, test_size=size, random_state=_draw_seed(generator)
             )
             for part in untrained:
                 _seed_unseeded(part, generator).fit(X_train, y_train)

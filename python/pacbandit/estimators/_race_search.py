@@ -20,8 +20,8 @@ from pacbandit.confidence._race import Track, race_callables
 from pacbandit.estimators._arguments import (
     RandomSource,
     as_random_state,
+    holdout_count,
     refuse_masked,
-    whole_as_int,
 )
 from pacbandit.estimators._race_scoring import Scorer, scorer_and_bounds, unclipped_scorer
 
@@ -63,7 +63,7 @@ class RaceSearch(MetaEstimatorMixin, BaseEstimator):  # type: ignore[misc]
         The failure probability.
     method : {"paired", "bernstein", "hoeffding"}
         As in `pacbandit.confidence.race`.
-    test_size : float or int
+    holdout_size : float or int
         The share or the number of examples held out for the race.
     refit : bool
         Fit the winner again on all the data. Otherwise it is kept as it raced.
@@ -109,7 +109,7 @@ class RaceSearch(MetaEstimatorMixin, BaseEstimator):  # type: ignore[misc]
         bounds: tuple[float, float] | None = None,
         delta: float = 0.05,
         method: str = "paired",
-        test_size: float = 0.5,
+        holdout_size: float = 0.5,
         refit: bool = True,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -121,7 +121,7 @@ class RaceSearch(MetaEstimatorMixin, BaseEstimator):  # type: ignore[misc]
         self.bounds = bounds
         self.delta = delta
         self.method = method
-        self.test_size = test_size
+        self.holdout_size = holdout_size
         self.refit = refit
         self.n_jobs = n_jobs
         self.progress = progress
@@ -150,7 +150,7 @@ class RaceSearch(MetaEstimatorMixin, BaseEstimator):  # type: ignore[misc]
         X_train, X_test, y_train, y_test = train_test_split(
             X,
             y,
-            test_size=whole_as_int(self.test_size),
+            test_size=holdout_count(self.holdout_size, len(y)),
             random_state=as_random_state(self.random_state),
         )
         scorer, bounds = scorer_and_bounds(self._scoring(models), self.bounds, y_train)

@@ -94,7 +94,7 @@ class GibbsRegressor(_LinearRegressor):
         As for both functions.
     sigma, diameter, average, delta
         As for the truncated one; unused otherwise.
-    n_samples : int, optional
+    n_draws : int, optional
         By default, the function's.
     random_state : int, SeedSequence, Generator, RandomState or None
 
@@ -126,7 +126,7 @@ class GibbsRegressor(_LinearRegressor):
         diameter: float | None = None,
         average: bool = False,
         delta: float = 0.05,
-        n_samples: int | None = None,
+        n_draws: int | None = None,
         random_state: RandomSource = None,
     ) -> None:
         self.truncated = truncated
@@ -138,15 +138,15 @@ class GibbsRegressor(_LinearRegressor):
         self.diameter = diameter
         self.average = average
         self.delta = delta
-        self.n_samples = n_samples
+        self.n_draws = n_draws
         self.random_state = random_state
 
     def _solve(self, X: Floats, y: Floats) -> LinearFit:
         options = self.get_params(deep=False)
         truncated = as_flag("truncated", options.pop("truncated"))
         options["seed"] = as_seed(options.pop("random_state"))
-        if self.n_samples is None:
-            del options["n_samples"]
+        if self.n_draws is None:
+            del options["n_draws"]
         if truncated:
             return regression.truncated_gibbs_regression(X, y, **options)
         for name in ("sigma", "diameter", "average", "delta"):
@@ -160,7 +160,7 @@ class SparseStarRegressor(_LinearRegressor):
     Parameters
     ----------
     sparsity, groups, adaptive, first_stage, fit_intercept, bound
-    inverse_temperature, n_samples, shuffle
+    inverse_temperature, n_draws, shuffle
         As for `pacbandit.regression.sparse_star`.
     random_state : int, SeedSequence, Generator, RandomState or None
 
@@ -191,7 +191,7 @@ class SparseStarRegressor(_LinearRegressor):
         fit_intercept: bool = True,
         bound: float | None = None,
         inverse_temperature: float | None = None,
-        n_samples: int = 300,
+        n_draws: int = 300,
         shuffle: bool = False,
         random_state: RandomSource = None,
     ) -> None:
@@ -202,7 +202,7 @@ class SparseStarRegressor(_LinearRegressor):
         self.fit_intercept = fit_intercept
         self.bound = bound
         self.inverse_temperature = inverse_temperature
-        self.n_samples = n_samples
+        self.n_draws = n_draws
         self.shuffle = shuffle
         self.random_state = random_state
 

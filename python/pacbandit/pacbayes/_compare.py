@@ -1,7 +1,7 @@
 """All the empirical bounds on one loss matrix."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,10 +22,8 @@ if TYPE_CHECKING:
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Result):
-    """The certificates that `compare` returns, least bound first. Prints as a table.
-
-    Index it by a method's name or by position, or iterate over it.
+class Comparison(Result, Mapping[str, Certificate]):
+    """The certificates that `compare` returns, by method, least bound first. Prints as a table.
 
     Attributes
     ----------
@@ -45,13 +43,11 @@ class Comparison(Result):
     delta: float
     simultaneous: bool
 
-    def __getitem__(self, method: str | int) -> Certificate:
-        if isinstance(method, str):
-            return {each.method: each for each in self}[method]
-        return self.certificates[method]
+    def __getitem__(self, method: str) -> Certificate:
+        return {each.method: each for each in self.certificates}[method]
 
-    def __iter__(self) -> Iterator[Certificate]:
-        return iter(self.certificates)
+    def __iter__(self) -> Iterator[str]:
+        return (each.method for each in self.certificates)
 
     def __len__(self) -> int:
         return len(self.certificates)
@@ -65,9 +61,9 @@ class Comparison(Result):
         >>> list(pacbayes.compare([[0, 1]] * 100).to_frame())
         ['predictor', 'bound', 'empirical_risk', 'kl', 'inverse_temperature', 'delta']
         """
-        names = ["method", "predictor", "bound", "empirical_risk", "kl", "inverse_temperature"]
-        columns = {name: [getattr(each, name) for each in self] for name in [*names, "delta"]}
-        return import_extra("pandas", "pandas").DataFrame(columns).set_index("method")
+        names = ["predictor", "bound", "empirical_risk", "kl", "inverse_temperature", "delta"]
+        columns = {name: [getattr(each, name) for each in self.certificates] for name in names}
+        return import_extra("pandas", "pandas").DataFrame(columns, list(self)).rename_axis("method")
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Plot each bound as a bar, with the empirical Gibbs risk of its posterior.
@@ -86,12 +82,12 @@ class Comparison(Result):
         >>> ax = pacbayes.compare([[0, 1]] * 100).plot()
         """
         ax = axes_or_new(ax)
-        names = [each.method + (" (vote)" if each.predictor == VOTE else "") for each in self]
-        colours = ["C1" if each.predictor == VOTE else "C0" for each in self]
+        names = [name + " (vote)" * (each.predictor == VOTE) for name, each in self.items()]
+        colours = ["C1" if each.predictor == VOTE else "C0" for each in self.certificates]
         rows = range(len(self))
-        bars = ax.barh(rows, [each.bound for each in self], color=colours, alpha=0.55)
-        ax.bar_label(bars, [format_bound(each.bound) for each in self], padding=3)
-        risks = [each.empirical_risk for each in self]
+        bars = ax.barh(rows, [each.bound for each in self.certificates], color=colours, alpha=0.55)
+        ax.bar_label(bars, [format_bound(each.bound) for each in self.certificates], padding=3)
+        risks = [each.empirical_risk for each in self.certificates]
         ax.plot(risks, rows, "k|", markersize=12, label="empirical Gibbs risk")
         ax.set_yticks(rows, names)
         ax.margins(x=0.15)
@@ -106,10 +102,10 @@ class Comparison(Result):
     def __repr__(self) -> str:
         rows = [
             [c.method, c.predictor, format_bound(c.bound), f"{c.empirical_risk:.4f}", f"{c.kl:.3f}"]
-            for c in self
+            for c in self.certificates
         ]
         table = format_table(["method", "predictor", "bound", "Gibbs risk", "KL"], rows)
-        return f"{table}\n{self[0].n_examples} examples; {self._guarantee()}"
+        return f"{table}\n{self.certificates[0].n_examples} examples; {self._guarantee()}"
 
 
 def compare(

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import TypeAlias
 
+__all__ = ["exponential_path", "mix", "mlpol_path", "risk", "risk_gradient", "star", "substitute"]
+
 Vector: TypeAlias = Sequence[float]
 Matrix: TypeAlias = Sequence[Vector]
 

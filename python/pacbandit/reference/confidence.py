@@ -5,6 +5,20 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
 
+__all__ = [
+    "aa",
+    "bets",
+    "betting_interval",
+    "ebgstop",
+    "geometric_radii",
+    "interval_race",
+    "mean_radius",
+    "moments",
+    "nas",
+    "paired_race",
+    "variance_bound",
+]
+
 
 def moments(x: Sequence[float]) -> tuple[float, float]:
     """The mean and the variance (divided by the count), in exact arithmetic."""
@@ -13,7 +27,7 @@ def moments(x: Sequence[float]) -> tuple[float, float]:
     return float(mean), float(sum((value - mean) ** 2 for value in exact) / len(x))
 
 
-def running_moments(x: Iterable[float]) -> Iterator[tuple[int, float, float]]:
+def _running_moments(x: Iterable[float]) -> Iterator[tuple[int, float, float]]:
     """The count, the mean and the variance after each value."""
     mean = squares = 0.0
     for t, value in enumerate(x, 1):
@@ -23,7 +37,7 @@ def running_moments(x: Iterable[float]) -> Iterator[tuple[int, float, float]]:
         yield t, mean, squares / t
 
 
-def bernstein_radius(variance: float, level: float) -> float:
+def _bernstein_radius(variance: float, level: float) -> float:
     """The empirical Bernstein radius at ``level`` = (logarithmic term) / (sample size)."""
     radius = math.sqrt(2 * level * (variance + level))
     return min(radius + level * (1 / 3 + math.sqrt(1 - 3 * variance)), math.sqrt(level / 2))
@@ -39,7 +53,7 @@ def mean_radius(
     if method == "hoeffding":
         return math.sqrt(stretch * math.log(sides / delta) / 2)
     if method == "bernstein":
-        return bernstein_radius(variance, stretch * log_term)
+        return _bernstein_radius(variance, stretch * log_term)
     if method == "bernstein-simple":
         return math.sqrt(2 * variance * stretch * log_term) + 3 * stretch * log_term
     inflated = t / (t - 1) * variance + log_term / (2 * (t - 1))
@@ -97,10 +111,10 @@ def geometric_radii(x: Iterable[float], delta: float) -> Iterator[tuple[int, flo
     """The count, the mean and the radius on the geometric grid, from the 20th value on."""
     q, start, end = 0.1, 20, 20
     c = 3 / (delta * start**q * (1 - 1.1**-q))
-    for t, mean, variance in islice(running_moments(x), start - 1, None):
+    for t, mean, variance in islice(_running_moments(x), start - 1, None):
         if t == end:
             start, end = end, math.ceil(Fraction(11, 10) * end)
-        yield t, mean, bernstein_radius(variance, end / t**2 * math.log(c * start**q))
+        yield t, mean, _bernstein_radius(variance, end / t**2 * math.log(c * start**q))
 
 
 def ebgstop(x: Iterable[float], rtol: float, delta: float) -> tuple[float, int]:
@@ -115,7 +129,7 @@ def ebgstop(x: Iterable[float], rtol: float, delta: float) -> tuple[float, int]:
 
 def nas(x: Iterable[float], rtol: float, delta: float) -> tuple[float, int]:
     """The estimate and the sample size of nonmonotonic adaptive sampling."""
-    for t, mean, _ in islice(running_moments(x), 1, None):
+    for t, mean, _ in islice(_running_moments(x), 1, None):
         if abs(mean) >= (1 + 1 / rtol) * math.sqrt(math.log(t * (t + 1) / delta) / (2 * t)):
             return mean, t
     raise ValueError("x ran out")
@@ -146,7 +160,7 @@ def aa(x: Iterable[float], rtol: float, delta: float) -> tuple[float, int]:
 def interval_race(scores: Sequence[Sequence[float]], delta: float, method: str) -> list[int]:
     """When each option leaves a Hoeffding or an empirical Bernstein race; -1 if it stays."""
     n, size = len(scores), len(scores[0])
-    streams = {k: running_moments([row[k] for row in scores]) for k in range(size)}
+    streams = {k: _running_moments([row[k] for row in scores]) for k in range(size)}
     left_at = [-1] * size
     for t in range(1, n + 1):
         ends = {}
@@ -155,7 +169,7 @@ def interval_race(scores: Sequence[Sequence[float]], delta: float, method: str) 
             if method == "hoeffding":
                 radius = math.sqrt(math.log(2 * n * size / delta) / (2 * t))
             else:
-                radius = bernstein_radius(variance, math.log(3 * n * size / delta) / t)
+                radius = _bernstein_radius(variance, math.log(3 * n * size / delta) / t)
             ends[k] = mean - radius, mean + radius
         for k, (_, upper) in ends.items():
             if any(upper < lower for lower, _ in ends.values()):

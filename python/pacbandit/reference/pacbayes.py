@@ -3,6 +3,18 @@
 import math
 from collections.abc import Sequence
 
+__all__ = [
+    "bernoulli_kl",
+    "difference_bounds",
+    "gaussian_kl",
+    "gibbs",
+    "kl",
+    "kl_inverse",
+    "log_gibbs",
+    "logsumexp",
+    "temperature_path",
+]
+
 Vector = Sequence[float]
 Matrix = Sequence[Vector]
 

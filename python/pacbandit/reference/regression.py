@@ -13,6 +13,20 @@ from numpy.typing import NDArray
 
 from pacbandit.reference.aggregation import star
 
+__all__ = [
+    "auto",
+    "huber_location",
+    "huber_path",
+    "least_squares",
+    "log_products",
+    "objective_slopes",
+    "slice_sweep",
+    "sparse_star",
+    "subset",
+    "truncate",
+    "truncated_objective",
+]
+
 Floats = NDArray[np.float64]
 
 
@@ -22,14 +36,14 @@ def truncate(x: float) -> float:
     return math.copysign(math.log1p(-size + size * size / 2), x)
 
 
-def truncated_objective(residuals: Floats, other: Floats, alpha: float) -> float:
+def truncated_objective(residuals: Floats, other_residuals: Floats, truncation: float) -> float:
     """D(g, g′)."""
-    return math.fsum(map(truncate, alpha * (residuals**2 - other**2)))
+    return math.fsum(map(truncate, truncation * (residuals**2 - other_residuals**2)))
 
 
-def objective_slopes(residuals: Floats, other: Floats, alpha: float) -> Floats:
+def objective_slopes(residuals: Floats, other_residuals: Floats, truncation: float) -> Floats:
     """T′ at each term of D."""
-    size: Floats = np.minimum(np.abs(alpha * (residuals**2 - other**2)), 1)
+    size: Floats = np.minimum(np.abs(truncation * (residuals**2 - other_residuals**2)), 1)
     return (1 - size) / (1 - size + size**2 / 2)
 
 
@@ -38,7 +52,7 @@ def least_squares(X: Floats, y: Floats) -> Floats:
     return np.asarray(np.linalg.lstsq(X, y, rcond=None)[0])
 
 
-def leverages(X: Floats, sample: Floats) -> Floats:
+def _leverages(X: Floats, sample: Floats) -> Floats:
     """xᵀ(SᵀS)⁻¹x for each row x of ``X``, with S the ``sample``."""
     return np.asarray(np.sum((X @ np.linalg.pinv(sample)) ** 2, axis=1))
 
@@ -75,7 +89,7 @@ def subset(X: Floats, y: Floats) -> tuple[Floats, NDArray[np.bool_]]:
 
     while True:
         losses = alpha * earlier[-1] ** 2
-        scores = leverages(X, X[kept]) * (np.sqrt(losses) + np.sqrt(1 + losses)) ** 2
+        scores = _leverages(X, X[kept]) * (np.sqrt(losses) + np.sqrt(1 + losses)) ** 2
         candidates: list[NDArray[np.bool_]] = []
         for threshold in np.sort(scores[kept])[::-1][[0, 4, 24]]:
             calm = kept & (scores < threshold)
@@ -111,7 +125,7 @@ def huber_path(X: Floats, y: Floats) -> Floats:
         influence = np.clip(r, -threshold, threshold) / np.mean(np.abs(r) <= threshold)
         if np.mean(influence**2) >= 0.9 * variance:
             break
-        chance = leverages(X, X) @ (r - influence) ** 2
+        chance = _leverages(X, X) @ (r - influence) ** 2
         candidates.append((least_squares(X, fit + huber_location(r)), chance))
 
     alpha = 0.1 / (math.sqrt(d) * float(np.mean((y - X @ plain) ** 2)))
@@ -126,13 +140,13 @@ def huber_path(X: Floats, y: Floats) -> Floats:
 def auto(X: Floats, y: Floats) -> Floats:
     """The coefficients of the ``auto`` solver."""
     n, d = X.shape
-    rest = leverages(X, X) <= max(0.2, 3 * d / n)
+    rest = _leverages(X, X) <= max(0.2, 3 * d / n)
     if rest.sum() < 5 * (d + 1):
         return huber_path(X, y)
     residuals = y - X @ huber_path(X[rest], y[rest])
     squares = np.sort(residuals[rest] ** 2)
     variance = min(squares.sum(), 2 * squares[:-1].sum()) / (rest.sum() - d)
-    kept = rest | (residuals**2 <= 16 * variance * (1 + leverages(X, X[rest])))
+    kept = rest | (residuals**2 <= 16 * variance * (1 + _leverages(X, X[rest])))
     return huber_path(X[kept], y[kept])
 
 

@@ -40,7 +40,7 @@ def sample_on_subsets(
     truncated: bool,
     radius: float,
     temperature: float | None,
-    n_samples: int,
+    n_draws: int,
     rng: np.random.Generator,
 ) -> tuple[Floats, float]:
     """Coefficients from a Gibbs estimator, and the least effective sample size among the fits.
@@ -53,9 +53,9 @@ def sample_on_subsets(
         design = Design(X, y, Model(fit_intercept=False))
         prior = ellipsoid_prior(design, radius)
         if truncated:
-            fit = fit_truncated(X, y, design, prior, temperature, n_samples, rng)
+            fit = fit_truncated(X, y, design, prior, temperature, n_draws, rng)
         else:
-            fit = fit_gibbs(y, design, prior, temperature, n_samples, rng)
+            fit = fit_gibbs(y, design, prior, temperature, n_draws, rng)
         row[:] = fit.coef
         least_size = min(least_size, fit.effective_sample_size)
     return coef, least_size

@@ -17,7 +17,7 @@ from pacbandit.regression._design import Design, root_mean_square
 from pacbandit.regression._domains import Ball, Box
 from pacbandit.regression._gibbs_fit import GibbsFit, summarise, warn_if_poor
 from pacbandit.regression._gibbs_setup import (
-    check_samples_fit,
+    check_draws_fit,
     design_and_prior,
     noise_level,
     tempered,
@@ -35,7 +35,7 @@ def gibbs_regression(
     domain: Box | Ball | None = None,
     intercept_bounds: tuple[float, float] | None = None,
     inverse_temperature: float | None = None,
-    n_samples: int = 2000,
+    n_draws: int = 2000,
     seed: Seed = None,
 ) -> GibbsFit:
     """The mean of the posterior ∝ exp(−λ Σ r²) on a bounded set, by slice sampling.
@@ -55,7 +55,7 @@ def gibbs_regression(
     inverse_temperature : float, optional
         λ. The theorem leaves it open; the default is 1/(2s²), with s² the residual variance of
         least squares on the domain, which gives the Bayesian posterior for Gaussian noise.
-    n_samples : int
+    n_draws : int
         From 10 to a million.
     seed : int, SeedSequence, Generator or None
 
@@ -76,11 +76,11 @@ def gibbs_regression(
     """
     X, y, names = as_sample(X, y)
     temperature = as_positive_or_none("inverse_temperature", inverse_temperature)
-    n_samples = as_count("n_samples", n_samples, at_least=10, at_most=10**6)
-    check_samples_fit(n_samples, X.shape[1] + 1)
+    n_draws = as_count("n_draws", n_draws, at_least=10, at_most=10**6)
+    check_draws_fit(n_draws, X.shape[1] + 1)
     design, prior = design_and_prior(X, y, fit_intercept, domain, intercept_bounds)
     rng = np.random.default_rng(as_seed_sequence(seed))
-    fit = fit_gibbs(y, design, prior, temperature, n_samples, rng)
+    fit = fit_gibbs(y, design, prior, temperature, n_draws, rng)
     warn_if_poor(fit.effective_sample_size)
     return replace(fit, names=names)
 
@@ -90,7 +90,7 @@ def fit_gibbs(
     design: Design,
     prior: Prior,
     temperature: float | None,
-    n_samples: int,
+    n_draws: int,
     rng: np.random.Generator,
 ) -> GibbsFit:
     """`gibbs_regression` after its checks."""
@@ -101,5 +101,5 @@ def fit_gibbs(
     else:
         root = math.sqrt(temperature)
     features, centred = tempered(prior, y, root)
-    cloud = sample_gibbs(features, centred, prior.region, n_samples, rng)
+    cloud = sample_gibbs(features, centred, prior.region, n_draws, rng)
     return summarise(prior, cloud, cloud.weights @ cloud.points, temperature or root * root, None)

@@ -32,8 +32,8 @@ class GibbsFit(LinearFit):
     ----------
     coef : ndarray, shape (d,)
     intercept : float
-    coef_samples : ndarray, shape (n_samples, d)
-    intercept_samples, sample_weights : ndarray, shape (n_samples,)
+    coef_samples : ndarray, shape (n_draws, d)
+    intercept_samples, sample_weights : ndarray, shape (n_draws,)
         The posterior as a weighted sample. The weights sum to 1.
     effective_sample_size : float
         How many independent draws the sample is worth.
@@ -72,7 +72,7 @@ def warn_if_poor(effective_size: float) -> None:
     """Warn the caller of the public function that calls this."""
     if effective_size < _POOR_EFFECTIVE_SIZE:
         warnings.warn(
-            f"the effective sample size is only {effective_size:.1f}; raise n_samples, lower the "
+            f"the effective sample size is only {effective_size:.1f}; raise n_draws, lower the "
             "inverse temperature or use fewer features",
             PoorSamplingWarning,
             stacklevel=4,  # Past that function's decorator.

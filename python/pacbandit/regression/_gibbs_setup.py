@@ -14,9 +14,9 @@ from pacbandit.regression._prior import LEAST_SPREAD, Prior, domain_prior, ellip
 MOST_SAMPLED_COLUMNS = 200
 
 
-def check_samples_fit(n_samples: int, values_each: int) -> None:
+def check_draws_fit(n_draws: int, values_each: int) -> None:
     """Refuse a sample whose working copies, about four, would not fit in memory."""
-    check_fits(4 * 8 * n_samples * values_each, f"n_samples={n_samples:,}", "ask for fewer")
+    check_fits(4 * 8 * n_draws * values_each, f"n_draws={n_draws:,}", "ask for fewer")
 
 
 def design_and_prior(

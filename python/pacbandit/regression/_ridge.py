@@ -29,7 +29,7 @@ class RidgeFit(LinearFit):
     Examples
     --------
     >>> from pacbandit.regression import ridge
-    >>> ridge([[-1], [1]], [0, 4], penalty=1)
+    >>> ridge([[-1], [1]], [0, 4], ridge=1)
     RidgeFit(coef=[1], intercept=2, effective_dimension=1.5)
     """
 
@@ -45,7 +45,7 @@ def ridge(
     y: ArrayLike,
     *,
     fit_intercept: bool = True,
-    penalty: float = 0.0,
+    ridge: float = 0.0,
     domain: Domain | None = None,
 ) -> RidgeFit:
     """Minimise the mean squared residual plus λ|coef|² over a convex set.
@@ -56,9 +56,9 @@ def ridge(
     y : array_like, shape (n,)
     fit_intercept : bool
         The intercept is neither penalised nor confined.
-    penalty : float
-        λ ≥ 0; scikit-learn's ``alpha`` is nλ. The default gives least squares, of minimum norm
-        if the columns are dependent.
+    ridge : float
+        λ ≥ 0, as in `minmax`; scikit-learn's ``alpha`` is nλ. The default gives least squares,
+        of minimum norm if the columns are dependent.
     domain : Box, Ball or Simplex, optional
         Where the coefficients must lie. By default, anywhere.
 
@@ -75,7 +75,7 @@ def ridge(
     X, y, names = as_sample(X, y)
     model = Model(
         as_flag("fit_intercept", fit_intercept),
-        as_number("penalty", penalty, at_least=0),
+        as_number("ridge", ridge, at_least=0),
         as_domain(domain, X.shape[1]),
     )
     if model.penalty > 0 and X.shape[1] > len(X) and isinstance(domain, Ball | None):

@@ -19,7 +19,7 @@ from pacbandit._validation import (
 from pacbandit.regression._checks import as_positive_or_none, as_sample, refusing_overflow
 from pacbandit.regression._first_stage import least_squares_on_subsets, sample_on_subsets
 from pacbandit.regression._gibbs_fit import warn_if_poor
-from pacbandit.regression._gibbs_setup import MOST_SAMPLED_COLUMNS, check_samples_fit
+from pacbandit.regression._gibbs_setup import MOST_SAMPLED_COLUMNS, check_draws_fit
 from pacbandit.regression._linear import LinearFit
 from pacbandit.regression._prior import LEAST_SPREAD
 from pacbandit.regression._second_stage import Split, star_of_mixtures, star_of_subsets
@@ -92,7 +92,7 @@ def sparse_star(
     first_stage: str = "least-squares",
     bound: float | None = None,
     inverse_temperature: float | None = None,
-    n_samples: int = 300,
+    n_draws: int = 300,
     shuffle: bool = False,
     seed: Seed = None,
 ) -> SparseStarFit:
@@ -119,7 +119,7 @@ def sparse_star(
     bound : float, optional
         B ≥ |y|; each fit is clipped to [−B, B]. By default, to twice the range of y.
     inverse_temperature : float, optional
-    n_samples : int
+    n_draws : int
         For a sampled first stage, as in `gibbs_regression` and `truncated_gibbs_regression`.
     shuffle : bool
         Split at random. By default the rows are dealt in turn, which also suits sorted data.
@@ -154,13 +154,13 @@ def sparse_star(
     temperature = as_positive_or_none("inverse_temperature", inverse_temperature)
     if temperature is not None and first_stage == "least-squares":
         raise ValueError("inverse_temperature needs first_stage='gibbs' or 'truncated-gibbs'")
-    n_samples = as_count("n_samples", n_samples, at_least=10, at_most=5000)
+    n_draws = as_count("n_draws", n_draws, at_least=10, at_most=5000)
     n_parts = 3 if adaptive else 2
     if len(y) < n_parts:
         raise ValueError(f"X must have {n_parts} rows to be split, got {len(y)} sample(s)")
     check_count(table, sparsity, adaptive, _LIMITS[first_stage])
     if first_stage == "truncated-gibbs":
-        check_samples_fit(n_samples, n_samples)
+        check_draws_fit(n_draws, n_draws)
 
     rng = np.random.default_rng(as_seed_sequence(seed))
     order = rng.permutation(len(y)) if shuffle else np.arange(len(y))
@@ -180,7 +180,7 @@ def sparse_star(
                 truncated=first_stage == "truncated-gibbs",
                 radius=max(-first.low, first.high, LEAST_SPREAD),
                 temperature=temperature and temperature * split.y_scale * split.y_scale,
-                n_samples=n_samples,
+                n_draws=n_draws,
                 rng=rng,
             )
             effective_size = min(effective_size, size)

@@ -21,7 +21,7 @@ from pacbandit.regression._design import Design, robust_norm
 from pacbandit.regression._domains import EPSILON, Ball, Box
 from pacbandit.regression._gibbs_fit import GibbsFit, summarise, warn_if_poor
 from pacbandit.regression._gibbs_setup import (
-    check_samples_fit,
+    check_draws_fit,
     design_and_prior,
     noise_level,
     tempered,
@@ -45,14 +45,14 @@ def truncated_gibbs_regression(
     inverse_temperature: float | None = None,
     average: bool = False,
     delta: float = 0.05,
-    n_samples: int = 600,
+    n_draws: int = 600,
     seed: Seed = None,
 ) -> GibbsFit:
     """One draw from the truncated PAC-Bayes posterior, which asks only for a finite variance.
 
     The posterior is ∝ exp(−E) on a bounded set, where E(f) = log ∫ π(df′) / Π(1 − W + W²/2) and
     W is λ times the difference between the losses of f and f′ at a point. It is sampled by nested
-    importance sampling, in time n · n_samples².
+    importance sampling, in time n · n_draws².
 
     The result has an ``excess_risk_bound`` when ``domain``, ``sigma``, ``diameter`` and, with an
     intercept, ``intercept_bounds`` are given, and ``inverse_temperature`` and ``average`` are not.
@@ -77,7 +77,7 @@ def truncated_gibbs_regression(
         Return the posterior mean, whose risk is at most a draw's average risk.
     delta : float
         The bound's failure probability.
-    n_samples : int
+    n_draws : int
         The points in each of the two nested samples, from 10 to 5,000.
     seed : int, SeedSequence, Generator or None
 
@@ -103,8 +103,8 @@ def truncated_gibbs_regression(
     sigma, diameter = as_positive_or_none("sigma", sigma), as_positive_or_none("diameter", diameter)
     temperature = as_positive_or_none("inverse_temperature", inverse_temperature)
     average, delta = as_flag("average", average), as_delta(delta)
-    n_samples = as_count("n_samples", n_samples, at_least=10, at_most=5000)
-    check_samples_fit(n_samples, n_samples)
+    n_draws = as_count("n_draws", n_draws, at_least=10, at_most=5000)
+    check_draws_fit(n_draws, n_draws)
     design, prior = design_and_prior(X, y, fit_intercept, domain, intercept_bounds)
     is_prior_fixed = domain is not None and (intercept_bounds is not None or not fit_intercept)
     if diameter and is_prior_fixed:
@@ -119,7 +119,7 @@ def truncated_gibbs_regression(
         design,
         prior,
         temperature,
-        n_samples,
+        n_draws,
         np.random.default_rng(as_seed_sequence(seed)),
         sigma=sigma,
         diameter=diameter or 0.0,
@@ -166,7 +166,7 @@ def fit_truncated(
     design: Design,
     prior: Prior,
     temperature: float | None,
-    n_samples: int,
+    n_draws: int,
     rng: np.random.Generator,
     *,
     sigma: float | None = None,
@@ -184,7 +184,7 @@ def fit_truncated(
         root = math.sqrt(temperature)
     features, centred = tempered(prior, y, root)
     guess = root * (guess - prior.offset)
-    cloud = sample_truncated(features, centred, guess, prior.region, n_samples, rng)
+    cloud = sample_truncated(features, centred, guess, prior.region, n_draws, rng)
     point = cloud.weights @ cloud.points if average else rng.choice(cloud.points, p=cloud.weights)
     return summarise(prior, cloud, point, temperature or root * root, bound)
 
