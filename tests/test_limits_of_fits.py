@@ -1,15 +1,10 @@
 """Aggregates and regressions refuse what is too large, and stop at Ctrl-C."""
 
-import subprocess
-import sys
-
 import pytest
 
 PRELUDE = """
-import os
-os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Each thread reserves address space.
-import resource, signal, time
 import numpy as np
+import scipy.linalg, scipy.optimize  # An import may lose an interrupt.
 from pacbandit import aggregation as ag, regression as rg
 
 def ones(n, d):
@@ -48,36 +43,10 @@ LONG_CALLS = [
 ]
 
 
-def outcomes(setup, calls):
-    """For each call, the seconds of CPU until it raised, and what it raised."""
-    code = f"""{PRELUDE}{setup}
-for call in {list(calls)!r}:
-    start = time.process_time()
-    try:
-        before_each()
-        eval(compile(call, "call", "eval"))  # From a string, an interrupt would set the exit code.
-    except (ValueError, KeyboardInterrupt) as error:
-        print(time.process_time() - start, repr(error))
-"""
-    printed = subprocess.check_output([sys.executable, "-c", code], text=True, timeout=300)
-    lines = (line.split(maxsplit=1) for line in printed.splitlines())
-    return [(float(seconds), error) for seconds, error in lines]
-
-
 @pytest.mark.memory_cap
-def test_each_limit_refuses_at_once_under_a_memory_cap():
-    setup = "def before_each(): resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))"
-    found = outcomes(setup, REFUSALS)
-    for (call, message), (seconds, error) in zip(REFUSALS.items(), found, strict=True):
-        assert message in error, call
-        assert seconds < 3, call
+def test_each_limit_refuses_at_once_under_a_memory_cap(assert_under_memory_cap):
+    assert_under_memory_cap(PRELUDE, REFUSALS)
 
 
-def test_long_calls_answer_ctrl_c():
-    setup = (
-        "signal.signal(signal.SIGVTALRM, signal.default_int_handler)\n"
-        "def before_each(): signal.setitimer(signal.ITIMER_VIRTUAL, 0.3)"
-    )
-    for call, (seconds, error) in zip(LONG_CALLS, outcomes(setup, LONG_CALLS), strict=True):
-        assert error == "KeyboardInterrupt()", call
-        assert seconds < 3, call
+def test_long_calls_answer_ctrl_c(assert_interruptible):
+    assert_interruptible(PRELUDE, LONG_CALLS)

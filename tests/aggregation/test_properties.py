@@ -12,15 +12,6 @@ from pacbandit.reference import aggregation as twin
 
 quick = settings(max_examples=40)
 SIZES = st.sampled_from([1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 25])
-LAYOUTS = [
-    np.asfortranarray,
-    lambda a: np.repeat(a, 2, axis=-1)[..., ::2],
-    lambda a: np.flip(np.flip(a).copy()),
-    lambda a: a.astype(">f8"),
-    lambda a: np.frombuffer(b"0" + a.tobytes(), offset=1).reshape(a.shape),  # Also read-only.
-    lambda a: a.astype(np.float32),
-    lambda a: a.astype(np.int16),
-]
 
 
 @st.composite
@@ -93,14 +84,14 @@ def test_mlpol(table):
 
 
 @quick
-@given(tables(scales=[100]), st.sampled_from(LAYOUTS))
-def test_the_layout_changes_no_bit(table, layout):
-    predictions, y = np.round(table[0]), np.round(table[1])
+@given(st.data(), tables(scales=[100]))
+def test_the_layout_changes_no_bit(layouts, data, table):
+    laid_out = list(map(data.draw(layouts), table[:2]))
+    plain = [np.array(array, float, order="C") for array in laid_out]
     for method in (aggregation.star, aggregation.progressive_mixture, aggregation.q_aggregate):
-        expected = method(predictions, y).weights
-        assert_array_equal(method(layout(predictions), layout(y)).weights, expected)
-    plain, other = (aggregation.OnlineMixture(predictions.shape[1]) for _ in range(2))
-    assert_array_equal(other.update(layout(predictions), layout(y)), plain.update(predictions, y))
+        assert_array_equal(method(*laid_out).weights, method(*plain).weights)
+    first, second = (aggregation.OnlineMixture(table[0].shape[1]) for _ in range(2))
+    assert_array_equal(first.update(*laid_out), second.update(*plain))
 
 
 @quick

@@ -1,25 +1,13 @@
 """Each limit refuses at once, in a process that could not survive an attempt."""
 
-import json
-import os
-import subprocess
-import sys
-
 import pytest
 
-pytestmark = [
-    pytest.mark.memory_cap,
-    pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces RLIMIT_AS"),
-]
-
-SCRIPT = """
-import io, json, resource, sys, types
+PRELUDE = """
+import io, sys, types
 import numpy as np
 from pacbandit.bandits import *
 from pacbandit.cli._reader import Format, read
 
-resource.setrlimit(resource.RLIMIT_AS, (2**29, 2**29))
-resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 arms = Bernoulli([0.5, 0.4])
 
 def many(*shape, value=1):
@@ -39,14 +27,6 @@ def read_npy(rows, columns):
 def read_endless_pipe():
     sys.stdin = types.SimpleNamespace(buffer=types.SimpleNamespace(read=lambda n: b"0" * n))
     read("-", Format())
-
-errors = {}
-for call in sys.argv[1:]:
-    try:
-        errors[call] = f"returned {eval(call)!r}"
-    except (ValueError, OSError, MemoryError) as error:
-        errors[call] = repr(error)
-print(json.dumps(errors))
 """
 
 ARMS, HORIZON = "at most 1,000,000", "at most 9007199254740992"
@@ -79,12 +59,6 @@ LIMITS = {
 }
 
 
-def test_each_limit_is_named(tmp_path):
-    printed = subprocess.check_output(
-        [sys.executable, "-c", SCRIPT, *LIMITS],
-        cwd=tmp_path,
-        env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},  # Each thread would take address space.
-    )
-    errors = json.loads(printed)
-    assert {call: error for call, error in errors.items() if LIMITS[call] not in error} == {}
-    assert len(errors) == len(LIMITS)
+@pytest.mark.memory_cap
+def test_each_limit_is_named(assert_under_memory_cap):
+    assert_under_memory_cap(PRELUDE, LIMITS, 2**29)

@@ -61,8 +61,8 @@ def test_ctrl_c_stops_work_that_would_never_end(call):
     code = f"""
 import joblib, os, signal, threading, tqdm
 signal.signal(signal.SIGINT, signal.default_int_handler)
-threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
 try:
+    threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
     {call}
 except KeyboardInterrupt:
     print("stopped")

@@ -103,17 +103,17 @@ def local_cluster(n_workers):
 
 def test_an_unreachable_scheduler_is_named(command, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(_workers, "_PATIENCE_SECONDS", 0.2)
-    with socket.socket() as unused:
+    monkeypatch.setattr(_workers, "_SECONDS_TO_CONNECT", 0.2)
+    with socket.socket() as unused:  # Held, so that no other test's cluster can take the port.
         unused.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
-    error = command.refuses(f"{SIMULATE} --scheduler {address} --out r.npz")
+        error = command.refuses(f"{SIMULATE} --scheduler {address} --out r.npz")
     assert f"cannot reach a Dask scheduler at {address}" in error
     assert os.listdir() == []
 
 
 def test_a_scheduler_without_workers_is_named(command, monkeypatch):
-    monkeypatch.setattr(_workers, "_PATIENCE_SECONDS", 1)
+    monkeypatch.setattr(_workers, "_SECONDS_TO_FIND_A_WORKER", 0.2)
     with local_cluster(0) as cluster:
         address = cluster.scheduler_address
         assert f"{address} has no workers" in command.refuses(f"{SIMULATE} --scheduler {address}")

@@ -1,15 +1,24 @@
 """Limits, interruption, and use that was never meant."""
 
-import os
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
 from pacbandit import confidence
 from pacbandit._core import confidence as core
 
+PRELUDE = """
+import numpy as np, tqdm
+from pacbandit.confidence import *
+
+def constant(*shape):
+    return np.broadcast_to(0.5, shape)
+
+def update_whole_or_not_at_all(moments, x):
+    try:
+        moments.update(x)
+    finally:
+        assert moments.count == 0
+"""
 PAST_THE_LIMITS = {
     "race(constant(2, 10**9))": "at most 4096 options",
     "race(constant(2, 10**8), method='bernstein')": "a race of 100,000,000 options would take",
@@ -23,44 +32,18 @@ PAST_THE_LIMITS = {
 
 
 @pytest.mark.memory_cap
-def test_limits_refuse_within_a_gigabyte():
-    code = f"""
-import resource, numpy as np
-from pacbandit.confidence import *
-resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
-constant = lambda *shape: np.broadcast_to(0.5, shape)
-for call in {list(PAST_THE_LIMITS)}:
-    try:
-        eval(call)
-    except ValueError as error:
-        print(ascii(error))
-"""
-    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
-    errors = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
-    for error, expected in zip(errors.splitlines(), PAST_THE_LIMITS.values(), strict=True):
-        assert expected in error
+def test_limits_refuse_within_a_gigabyte(assert_under_memory_cap):
+    assert_under_memory_cap(PRELUDE, PAST_THE_LIMITS)
 
 
-def test_ctrl_c_ends_work_that_would_take_hours():
-    code = """
-import signal, numpy as np, tqdm
-from pacbandit.confidence import *
-signal.signal(signal.SIGALRM, signal.default_int_handler)
-endless, moments = np.broadcast_to(0.5, (10**13, 2)), RunningMoments()
-for call in (
-    lambda: moments.update(endless),
-    lambda: race(endless),
-    lambda: race([lambda rows: rows % 2] * 2, n_examples=1e15),
-    lambda: estimate_mean(np.zeros, rtol=0.1, max_samples=1e15),
-):
-    try:
-        signal.setitimer(signal.ITIMER_REAL, 0.05)
-        call()
-    except KeyboardInterrupt:
-        print(moments.count)
-"""
-    printed = subprocess.check_output([sys.executable, "-c", code], text=True, timeout=60)
-    assert printed.split() == ["0"] * 4
+def test_ctrl_c_ends_work_that_would_take_hours(assert_interruptible):
+    calls = [
+        "update_whole_or_not_at_all(RunningMoments(), constant(10**13, 2))",
+        "race(constant(10**13, 2))",
+        "race([lambda rows: rows % 2] * 2, n_examples=1e15)",
+        "estimate_mean(np.zeros, rtol=0.1, max_samples=1e15)",
+    ]
+    assert_interruptible(PRELUDE, calls, after=0.05)
 
 
 def test_a_sampler_may_use_its_own_rule():

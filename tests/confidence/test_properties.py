@@ -17,16 +17,6 @@ DELTAS = st.sampled_from([1e-300, 1e-6, 0.05, 0.5])
 UNIT = st.floats(0, 1) | st.sampled_from([0, 5e-324, 1e-310, 1 - 2**-53, 1])
 # Powers of two, so that mapping to them and back changes no value by more than an underflow.
 SCALES = st.sampled_from([2.0**-330, 1.0, 2.0**330])
-LAYOUTS = {
-    "Fortran": np.asfortranarray,
-    "strided": lambda x: np.stack([x, x], axis=-1)[..., 0],
-    "reversed": lambda x: x[::-1].copy()[::-1],
-    "byte-swapped": lambda x: x.astype(x.dtype.newbyteorder()),
-    "read-only": lambda x: np.broadcast_to(x, x.shape),
-    "unaligned": lambda x: np.ndarray(x.shape, float, bytes(1) + x.tobytes(), 1),
-    "float32": np.float32,
-    "integers": lambda x: x.round().astype(np.int16),
-}
 few = settings(max_examples=25)
 
 
@@ -123,7 +113,7 @@ def outcomes(table):
 
 
 @few
-@given(st.data(), st.tuples(LENGTHS, COLUMNS), st.sampled_from(list(LAYOUTS)))
-def test_the_layout_changes_no_bit(data, shape, layout):
-    table = LAYOUTS[layout](data.draw(samples(shape)))
+@given(st.data(), st.tuples(LENGTHS, COLUMNS))
+def test_the_layout_changes_no_bit(layouts, data, shape):
+    table = data.draw(layouts)(data.draw(samples(shape)))
     assert outcomes(table) == outcomes(np.array(table.tolist(), float))

@@ -1,45 +1,35 @@
 """Limits and interruption."""
 
-import os
 import signal
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 
 from pacbandit._core import pacbayes as core
 
-UNDER_A_CAP = """
-import resource, numpy as np
-from pacbandit import pacbayes as pb
-resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
+PRELUDE = """
+import numpy as np
+from pacbandit.pacbayes import *
+
 row = np.full(10**5, 0.5)
-column, wide = row[:, None], np.broadcast_to(True, (2, 10**8))
-for call in (
-    lambda: pb.gibbs(row, row),
-    lambda: pb.logsumexp(row, weights=column),
-    lambda: pb.kl_inverse(row, column),
-    lambda: pb.seeger_bound(row, column, 100),
-    lambda: pb.certify(wide),
-    lambda: pb.select_temperature(np.broadcast_to(True, (21, 6 * 10**6))),
-    lambda: pb.certify([[0, 1]]).draw(1e9),
-):
-    try:
-        call()
-    except ValueError as error:
-        print("GB of memory" in str(error))
-print(pb.certify(np.broadcast_to(np.int8(0), (10**5, 1500))).n_examples)  # 1.2 GB as float64.
+column = row[:, None]
 """
+TOO_LARGE = [
+    "gibbs(row, row)",
+    "logsumexp(row, weights=column)",
+    "kl_inverse(row, column)",
+    "seeger_bound(row, column, 100)",
+    "certify(np.broadcast_to(True, (2, 10**8)))",
+    "select_temperature(np.broadcast_to(True, (21, 6 * 10**6)))",
+    "certify([[0, 1]]).draw(1e9)",
+]
+LONG_LOSSES = "certify(np.broadcast_to(np.int8(0), (10**5, 1500)))"  # 1.2 GB as float64.
 
 
 @pytest.mark.memory_cap
-def test_what_cannot_fit_is_refused_and_long_losses_are_not_copied():
-    one_thread = dict(os.environ, OPENBLAS_NUM_THREADS="1")
-    printed = subprocess.check_output(
-        [sys.executable, "-c", UNDER_A_CAP], env=one_thread, text=True
-    )
-    assert printed.split() == ["True"] * 7 + ["100000"]
+def test_what_cannot_fit_is_refused_and_long_losses_are_not_copied(assert_under_memory_cap):
+    refusals = dict.fromkeys(TOO_LARGE, "GB of memory")
+    assert_under_memory_cap(PRELUDE, {**refusals, LONG_LOSSES: "n_examples=100000"})
 
 
 @pytest.mark.parametrize(

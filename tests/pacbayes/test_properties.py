@@ -23,15 +23,6 @@ SHAPES = st.one_of(
 TINY = [0.0, 5e-324, 1e-310, 1e-300]
 UNIT = st.floats(0, 1) | st.sampled_from([*TINY, 1 - 2**-53, 1.0])
 SIZES = st.sampled_from(SHORT)
-LAYOUTS = [
-    np.asfortranarray,
-    lambda a: np.repeat(a, 2, axis=-1)[..., ::2],
-    lambda a: np.flip(np.flip(a).copy()),
-    lambda a: a.astype(">f8"),
-    lambda a: np.frombuffer(a.tobytes()).reshape(a.shape),  # Read-only.
-    lambda a: np.frombuffer(b"." + a.tobytes(), offset=1).reshape(a.shape),  # Unaligned.
-    *(lambda a, kind=kind: a.astype(kind) for kind in ("f4", "f2", "i8", "u1", "?")),
-]
 few = settings(max_examples=25)
 
 
@@ -132,9 +123,9 @@ def test_gaussian_kl(data, size):
 
 
 @few
-@given(st.data(), SHAPES | st.just((4097, 3)), st.sampled_from(LAYOUTS))
-def test_passes_over_losses(data, shape, layout):
-    losses = layout(data.draw(tables(shape, UNIT)))
+@given(st.data(), SHAPES | st.just((4097, 3)))
+def test_passes_over_losses(layouts, data, shape):
+    losses = data.draw(layouts)(data.draw(tables(shape, UNIT)))
     plain, matrix = losses.astype(float), LossMatrix(losses)
     vectors = data.draw(tables((2, shape[1]), UNIT))
     close = {"rtol": 1e-13, "atol": 1e-300}
@@ -144,9 +135,9 @@ def test_passes_over_losses(data, shape, layout):
 
 
 @few
-@given(st.data(), st.tuples(SIZES, SIZES), st.sampled_from(LAYOUTS), st.sampled_from([0, 1]))
-def test_the_layout_changes_no_bit(data, shape, layout, axis):
-    given_as = layout(data.draw(tables(shape, UNIT)))
+@given(st.data(), st.tuples(SIZES, SIZES), st.sampled_from([0, 1]))
+def test_the_layout_changes_no_bit(layouts, data, shape, axis):
+    given_as = data.draw(layouts)(data.draw(tables(shape, UNIT)))
     plain = np.array(given_as, float, order="C")
     for function in (
         lambda a: pb.logsumexp(a, weights=a, axis=axis),

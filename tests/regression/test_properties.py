@@ -19,15 +19,6 @@ LENGTHS = NARROW | st.sampled_from([31, 32, 33, 511, 512, 513, 1025])
 GENERATORS = st.integers(0, 2**32).map(np.random.default_rng)
 TINY = [0, -0.0, 5e-324, -1e-310, 1e-160]
 HUGE = [1e160, -1e300, 1.79e308]
-LAYOUTS = {
-    "strided": lambda a: np.stack([a, a], axis=-1)[..., 0],
-    "fortran": lambda a: a.T.copy().T,
-    "reversed": lambda a: a[::-1].copy()[::-1],
-    "swapped": lambda a: a.astype(a.dtype.newbyteorder()),
-    "unaligned and read-only": lambda a: np.ndarray(a.shape, float, b"0" + a.tobytes(), 1),
-    "float32": np.float32,
-    "integers": np.int32,
-}
 
 
 def sprinkled(rng, shape, specials):
@@ -142,12 +133,13 @@ def test_subset_fits(rng, n, width, scale, limit):
 
 
 @quick
-@given(GENERATORS, LENGTHS, st.integers(1, 5), st.sampled_from(list(LAYOUTS)))
-def test_the_layout_does_not_matter(rng, n, d, name):
-    X, y = np.round(9 * rng.standard_t(3, (n + 1, d))), np.round(9 * rng.standard_t(3, n + 1))
-    layout = LAYOUTS[name]
-    assert_array_equal(rg.truncate(layout(X)), rg.truncate(X))
-    expected = rg.truncated_objective(y, X[:, 0], 0.01)
-    assert rg.truncated_objective(layout(y), layout(X)[:, 0], 0.01) == expected
+@given(st.data(), GENERATORS, LENGTHS, st.integers(1, 5))
+def test_the_layout_does_not_matter(layouts, data, rng, n, d):
+    layout = data.draw(layouts)
+    X, y = (layout(9 * rng.standard_t(3, shape)) for shape in ((n + 1, d), n + 1))
+    plain_X, plain_y = (np.array(array, float, order="C") for array in (X, y))
+    assert_array_equal(rg.truncate(X), rg.truncate(plain_X))
+    expected = rg.truncated_objective(plain_y, plain_X[:, 0], 0.01)
+    assert rg.truncated_objective(y, X[:, 0], 0.01) == expected
     for estimate in (rg.minmax, rg.sparse_star):
-        assert_allclose(estimate(layout(X), layout(y)).coef, estimate(X, y).coef, atol=1e-11)
+        assert_allclose(estimate(X, y).coef, estimate(plain_X, plain_y).coef, atol=1e-11)

@@ -9,7 +9,8 @@ from typing import Any
 from pacbandit._extras import import_extra
 from pacbandit.cli import _values
 
-_PATIENCE_SECONDS = 10
+_SECONDS_TO_CONNECT = 10
+_SECONDS_TO_FIND_A_WORKER = 10
 
 
 def add_options(parser: argparse.ArgumentParser, *, runs: int) -> Any:
@@ -55,12 +56,12 @@ def cluster(address: str | None) -> Iterator[None]:
 
     distributed = import_extra("distributed", "dask")
     try:
-        client = distributed.Client(address, timeout=_PATIENCE_SECONDS)
+        client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT)
     except (OSError, ValueError) as error:
         raise OSError(f"cannot reach a Dask scheduler at {address}: {error}") from error
     with client:
         try:
-            client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
+            client.wait_for_workers(1, timeout=_SECONDS_TO_FIND_A_WORKER)
         except distributed.TimeoutError as error:
             raise OSError(f"the Dask scheduler at {address} has no workers") from error
         try:
