@@ -227,7 +227,7 @@ def test_results_are_frozen_and_their_pickles_checked(losses, function):
     stored = pickle.dumps(result)
     loaded = pickle.loads(stored)
     assert repr(loaded) == repr(result)
-    weights = (loaded[0] if function is pb.compare else loaded).posterior
+    weights = (loaded["seeger"] if function is pb.compare else loaded).posterior
     with pytest.raises(ValueError, match="read-only"):
         weights[0] = 1
     with pytest.raises(AttributeError):

@@ -8,6 +8,7 @@ from pacbandit._validation import Seed, as_key, as_seed_sequence
 from pacbandit.bandits import _storage
 from pacbandit.bandits._environment import Fields
 from pacbandit.bandits._parallel import allocate, rows
+from pacbandit.bandits._pickling import refusing_damage
 from pacbandit.bandits._result import Result, read_results, write_results
 from pacbandit.bandits._simulation_job import SimulationJob
 
@@ -73,7 +74,7 @@ class Study:
             )
 
     def _adopt(self, kept: dict[str, Result]) -> None:
-        with _storage.refusing_damage(self._path):
+        with refusing_damage(self._path):
             for name, result in kept.items():
                 for output, array in self.arrays[name].items():
                     stored = result._arrays()[output]

@@ -56,7 +56,7 @@ def gibbs_regression(
         λ. The theorem leaves it open; the default is 1/(2s²), with s² the residual variance of
         least squares on the domain, which gives the Bayesian posterior for Gaussian noise.
     n_draws : int
-        From 10 to a million.
+        The draws from the posterior, from 10 to a million.
     seed : int, SeedSequence, Generator or None
 
     Returns
