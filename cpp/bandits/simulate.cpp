@@ -6,8 +6,8 @@ namespace pacbandit::bandits::PACBANDIT_ISA {
 namespace {
 
 // Few enough rounds that even the slowest policy reports back within a fraction of a second.
-std::int64_t rounds_between_reports(std::size_t n_arms, std::size_t switches) {
-  const std::size_t at_least = switches == 0 ? 8 : 1;
+std::int64_t rounds_between_reports(std::size_t n_arms, std::size_t switches, bool is_quick) {
+  const std::size_t at_least = is_quick && switches == 0 ? 8 : 1;
   return static_cast<std::int64_t>(max((std::size_t{1} << 18) / n_arms / (switches + 1), at_least));
 }
 
@@ -35,7 +35,9 @@ void play_runs(const Simulation& simulation, std::size_t first, std::size_t size
     games.emplace_back(simulation, first + i).enter(*environment);
   }
 
-  const auto stretch = rounds_between_reports(simulation.policy.n_arms, simulation.switches);
+  const PolicySpec& policy = simulation.policy;
+  const bool is_quick = policy.forecaster.estimate == Estimate::kReward;  // Or no forecaster.
+  const auto stretch = rounds_between_reports(policy.n_arms, simulation.switches, is_quick);
   std::int64_t round = 0;
   for (std::size_t checkpoint = 0; checkpoint < simulation.checkpoints.size(); ++checkpoint) {
     while (round < simulation.checkpoints[checkpoint]) {
@@ -84,7 +86,7 @@ void best_gains(const EnvironmentSpec& table, const std::vector<std::int64_t>& c
                 std::size_t switches, double* gains, const Progress& progress) {
   BestSequence best(table.n_arms, switches);
   std::vector<double> row(table.n_arms);
-  const std::int64_t stretch = rounds_between_reports(table.n_arms, switches);
+  const std::int64_t stretch = rounds_between_reports(table.n_arms, switches, true);
   std::int64_t round = 0;
   for (const std::int64_t checkpoint : checkpoints) {
     while (round < checkpoint) {

@@ -132,14 +132,17 @@ Array<std::int64_t> replay(BoundAgent& self, const Array<std::int64_t>& arms,
     }
     used.push_back(event - first);
     self.agent->update(arm, rewards.data() + used.back(), std::nullopt);
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    check_signals();
   }
   return to_array(used);
 }
 
+// All is read before any Python object is made, which could let another thread play.
 py::dict save(const BoundAgent& self) {
   const Agent& agent = *self.agent;
   const RuleState rule = agent.save();
+  const std::vector<std::int64_t> pulls = agent.pulls;
+  const bool wants_feedback = agent.last.wants_feedback;
   std::vector<std::int64_t> pending_arms;
   std::vector<double> pending_probabilities;
   for (std::size_t arm = 0; arm < agent.policy.n_arms; ++arm) {
@@ -151,10 +154,10 @@ py::dict save(const BoundAgent& self) {
   py::dict state;
   state["random"] = Array<std::uint64_t>(4, rule.random.data());
   state["values"] = to_array(rule.values);
-  state["pulls"] = to_array(agent.pulls);
+  state["pulls"] = to_array(pulls);
   state["pending_arms"] = to_array(pending_arms);
   state["pending_probabilities"] = to_array(pending_probabilities);
-  state["wants_feedback"] = agent.last.wants_feedback;
+  state["wants_feedback"] = wants_feedback;
   return state;
 }
 

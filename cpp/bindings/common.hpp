@@ -5,6 +5,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <vector>
 
@@ -28,9 +29,18 @@ inline Array<> empty_like(const py::array& array) {
   return Array<>(std::vector<py::ssize_t>(array.shape(), array.shape() + array.ndim()));
 }
 
+// It copies by itself, since numpy would let other threads change the values meanwhile.
 template <class T>
 Array<T> to_array(const std::vector<T>& values) {
-  return Array<T>(static_cast<py::ssize_t>(values.size()), values.data());
+  Array<T> array(static_cast<py::ssize_t>(values.size()));
+  std::copy(values.begin(), values.end(), array.mutable_data());
+  return array;
+}
+
+// Lets Ctrl-C end a kernel, whether or not it holds the GIL.
+inline void check_signals() {
+  const py::gil_scoped_acquire acquire;
+  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
 }
 
 // Guards memory safety. Messages for users come from the Python wrappers.

@@ -12,12 +12,6 @@ using pacbayes::Pairwise;
 using pacbayes::Sequence;
 using pacbayes::Shape;
 
-// Lets Ctrl-C end a kernel that runs without the GIL.
-void check_signals() {
-  const py::gil_scoped_acquire acquire;
-  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-}
-
 Shape shape_of(const Array<>& array) {
   require(array.ndim() == 3, "expected an array of shape (outer, length, inner)");
   return {extent(array, 0), extent(array, 1), extent(array, 2)};

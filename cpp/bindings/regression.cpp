@@ -16,7 +16,7 @@ template <class Body>
 void in_chunks(std::size_t size, std::size_t cost, Body body) {
   const std::size_t chunk = (std::size_t{1} << 26) / (cost + 1) + 1;
   for (std::size_t first = 0; first < size; first += chunk) {
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    check_signals();
     const py::gil_scoped_release release;
     body(first, std::min(chunk, size - first));
   }

@@ -35,7 +35,8 @@ struct PolynomialWeights : DenseWeights<Layout> {
       : Base(arms, 1, kInfinity),
         inverse_eta(1 / potential.eta),
         q(potential.q),
-        target(1 - potential.gamma) {
+        target(1 - potential.gamma),
+        tolerance_(1e-13 * (q + 8) + 0x1p-55 * static_cast<double>(arms)) {
     normalise();
   }
 
@@ -88,7 +89,7 @@ struct PolynomialWeights : DenseWeights<Layout> {
     sums_[0] = select(valid, sums_[0], broadcast<Real>(std::numeric_limits<double>::quiet_NaN()));
   }
 
-  auto is_solved() const { return abs(sums_[0] - target) <= 1e-13 * (q + 8) * target; }
+  auto is_solved() const { return abs(sums_[0] - target) <= tolerance_ * target; }
 
   // A lane that is solved is left as it is, so no run depends on its neighbours.
   PACBANDIT_NOINLINE void solve() {
@@ -175,6 +176,7 @@ struct PolynomialWeights : DenseWeights<Layout> {
     return -Layout::largest(-nearest);
   }
 
+  double tolerance_;  // Above the rounding of a power, and of a sum over the arms.
   Sums sums_{};
 };
 

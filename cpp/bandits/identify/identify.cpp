@@ -43,13 +43,18 @@ void race(const Identification& task, Trial trial, const Progress& progress) {
   Ranks active = trial.all_ranks();
   std::int64_t left = task.budget;
   std::int64_t rounds = 1;
-  std::size_t steps = 0;
+  constexpr std::int64_t kArmsBetweenReports = 1 << 16;
+  std::int64_t unreported = 0;
   while (active.size() > 1 && left >= static_cast<std::int64_t>(active.size())) {
     const auto arms = static_cast<std::int64_t>(active.size());
     if (rounds * arms > left) rounds = left / arms;
     trial.pull_each(active, rounds, progress);
     left -= rounds * arms;
-    if (++steps % 1024 == 0) progress(0);
+    unreported += arms;
+    if (unreported > kArmsBetweenReports) {
+      unreported = 0;
+      progress(0);
+    }
 
     double best = -kInfinity;
     double worst = kInfinity;

@@ -62,8 +62,8 @@ struct UcbV : RuleDefaults {
 
   // The two terms of simple_bernstein_radius, each without its power of the level.
   Curve curve(Moments arm, Level /*level*/) const {
-    const double weight = parameter / arm.count;
-    return {arm.mean, sqrt(arm.deviations * (2 / parameter)) * weight, 3 * weight};
+    const double share = 1 / arm.count;
+    return {arm.mean, sqrt(2 * parameter * arm.deviations) * share, 3 * parameter * share};
   }
 
   template <class Real>

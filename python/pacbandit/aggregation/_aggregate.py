@@ -129,11 +129,6 @@ class Aggregate(Record, ABC):
             heading += f", excess_risk_bound {format_bound(self.excess_risk_bound)}"
         return weights_table(heading, self.names, self._shown_weights(), self.risks)
 
-    def _store(self, **fields: Any) -> None:
-        if "n_samples" in fields:  # A pickle of format 1 may call it so.
-            fields["n_examples"] = fields.pop("n_samples")
-        super()._store(**fields)
-
     @abstractmethod
     def _combine(self, predictions: Floats) -> Floats: ...
 

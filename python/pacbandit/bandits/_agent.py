@@ -123,7 +123,7 @@ class Agent(Rebuilt):
         if self._try_update(_as_builtin(arm), _as_builtin(reward), _as_builtin(probability)):
             return
         arms, rewards, probabilities = self._checked(arm, reward, probability)
-        step = max(_UPDATES_PER_CALL // self.n_arms, 1)
+        step = max(_UPDATES_PER_CALL // max(self.n_arms, 16), 1)
 
         def learn() -> None:
             for first in range(0, len(arms), step):
