@@ -93,7 +93,9 @@ class LaneDealer {
     in_vectors_ = is_discrete && !games[0].watched_ && !environment_.means_per_run;
     if (in_vectors_) std::copy_n(environment_.means, environment_.n_arms, means_.begin());
     std::array<Key, kRunsInLanes> states{};
-    for (std::size_t i = 0; i < games.size(); ++i) states[i] = games[i].random_.state;
+    for (std::size_t i = 0; i < states.size(); ++i) {
+      states[i] = games[i < games.size() ? i : 0].random_.state;
+    }
     random_ = random_lanes<WideDoubles>(states.data());
   }
 

@@ -34,7 +34,10 @@ class Game {
                                            Stay& stay) {
     if (!watched_ && !coins_.empty()) return toss_while(arm, round, until, stay);
     if (!watched_ && environment_.kind == Kind::kCategorical) {
-      return rate_while(arm, round, until, stay);
+      if (Stay::kIsLong && environment_.n_values <= RatedArm::kMostValues) {
+        return draw_while<RatedArm>(arm, round, until, stay);
+      }
+      return draw_while<CategoricalArm<double>>(arm, round, until, stay);
     }
     while (stay.take(pull_out_of_line(arm, round++)) && round < until) {
     }
@@ -65,7 +68,7 @@ class Game {
     const double& mean = environment_.means[arm];
     std::int64_t round = from;
     for (bool leads = true; leads && round < until;) {
-      if constexpr (Stay::kTakesTosses) {
+      if constexpr (Stay::kIsLong) {
         // As many at once as it will take.
         coin.refill_if_empty(random_, mean);
         auto count = static_cast<int>(min<std::int64_t>(coin.size(), until - round));
@@ -85,10 +88,10 @@ class Game {
     return round;
   }
 
-  template <class Stay>
-  PACBANDIT_INLINE std::int64_t rate_while(std::size_t arm, std::int64_t from, std::int64_t until,
+  template <class Law, class Stay>
+  PACBANDIT_INLINE std::int64_t draw_while(std::size_t arm, std::int64_t from, std::int64_t until,
                                            Stay& stay) {
-    const CategoricalArm<double> law(environment_, arm);
+    const Law law(environment_, arm);
     Random random = random_;
     std::int64_t round = from;
     do {

@@ -36,7 +36,7 @@ template <class Player>
 class LoopOf final : public Loop {
  public:
   template <class... Args>
-  explicit LoopOf(const PolicySpec& policy, Args... args) : player_(policy, args...) {}
+  explicit LoopOf(const PolicySpec& policy, const Args&... args) : player_(policy, args...) {}
 
   void play(Games games, std::int64_t round, std::int64_t until) override {
     std::conditional_t<kWidth<typename Player::Real> == 1, SingleDealer, LaneDealer> dealer(games);

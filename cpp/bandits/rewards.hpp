@@ -59,6 +59,31 @@ struct CategoricalArm {
   }
 };
 
+// The same draws from few values, for many in a row: it counts the thresholds passed.
+struct RatedArm {
+  static constexpr std::size_t kMostValues = 5;
+  std::array<std::uint64_t, kMostValues - 1> thresholds{};  // In units of 2^-52, rounded up.
+  const double* values;
+
+  RatedArm(const EnvironmentSpec& environment, std::size_t arm) : values(environment.second) {
+    const double* cumulative = environment.first + arm * environment.n_values;
+    PACBANDIT_UNROLL
+    for (std::size_t i = 0; i < thresholds.size(); ++i) {
+      const double units = i + 1 < environment.n_values ? cumulative[i] * 0x1p52 : 0x1p52;
+      const auto below = static_cast<std::int64_t>(units);
+      thresholds[i] = static_cast<std::uint64_t>(below) + (static_cast<double>(below) < units);
+    }
+  }
+
+  PACBANDIT_INLINE double operator()(Random& random) const {
+    const std::uint64_t u = random.bits() >> 12;
+    std::size_t passed = 0;
+    PACBANDIT_UNROLL
+    for (const std::uint64_t threshold : thresholds) passed += u >= threshold;
+    return values[passed];
+  }
+};
+
 inline double read_cell(const TableView& table, std::int64_t round, std::size_t arm) {
   const char* cell = table.data + round * table.row_stride +
                      static_cast<std::ptrdiff_t>(arm) * table.column_stride;

@@ -5,16 +5,29 @@
 namespace pacbandit::bandits::PACBANDIT_ISA {
 namespace {
 
-// Few enough rounds that even the slowest policy reports back within a fraction of a second.
-std::int64_t rounds_between_reports(std::size_t n_arms, std::size_t switches, bool is_quick) {
-  const std::size_t at_least = is_quick && switches == 0 ? 8 : 1;
-  return static_cast<std::int64_t>(max((std::size_t{1} << 18) / n_arms / (switches + 1), at_least));
+// Few enough rounds, each of so many steps, to report back within a fraction of a second.
+std::int64_t rounds_between_reports(std::size_t steps) {
+  return static_cast<std::int64_t>(max((std::size_t{1} << 18) / steps, std::size_t{1}));
+}
+
+// A rough count: whether a round passes over the arms, and how often.
+std::size_t steps_per_round(const Simulation& simulation) {
+  const PolicySpec& policy = simulation.policy;
+  const bool sees_all = simulation.regret || simulation.switching_regret ||
+                        simulation.environments.front().kind == Kind::kAdaptive;
+  if (sees_all) return policy.n_arms * (simulation.switches + 1);
+  if (policy.family == PolicySpec::Family::kIndex) return min(policy.n_arms, std::size_t{256});
+  const bool is_sparse = policy.family == PolicySpec::Family::kForecaster &&
+                         policy.forecaster.estimate == Estimate::kReward;
+  return is_sparse ? min(policy.n_arms, std::size_t{1} << 15) : policy.n_arms;
 }
 
 std::unique_ptr<Loop> make_loop(const Simulation& simulation, std::size_t first, std::size_t size) {
   std::array<Key, kRunsInLanes> keys{};
-  for (std::size_t i = 0; i < size; ++i) {
-    keys[i] = stream_key(simulation.seed, simulation.first_run + first + i, Stream::kPolicy);
+  // Spare lanes copy the first run.
+  for (std::size_t i = 0; i < (size == 1 ? 1 : keys.size()); ++i) {
+    const std::uint64_t run = simulation.first_run + first + (i < size ? i : 0);
+    keys[i] = stream_key(simulation.seed, run, Stream::kPolicy);
   }
   const PolicySpec& policy = simulation.policy;
   if (policy.family == PolicySpec::Family::kIndex) {
@@ -35,9 +48,7 @@ void play_runs(const Simulation& simulation, std::size_t first, std::size_t size
     games.emplace_back(simulation, first + i).enter(*environment);
   }
 
-  const PolicySpec& policy = simulation.policy;
-  const bool is_quick = policy.forecaster.estimate == Estimate::kReward;  // Or no forecaster.
-  const auto stretch = rounds_between_reports(policy.n_arms, simulation.switches, is_quick);
+  const std::int64_t stretch = rounds_between_reports(steps_per_round(simulation));
   std::int64_t round = 0;
   for (std::size_t checkpoint = 0; checkpoint < simulation.checkpoints.size(); ++checkpoint) {
     while (round < simulation.checkpoints[checkpoint]) {
@@ -86,7 +97,7 @@ void best_gains(const EnvironmentSpec& table, const std::vector<std::int64_t>& c
                 std::size_t switches, double* gains, const Progress& progress) {
   BestSequence best(table.n_arms, switches);
   std::vector<double> row(table.n_arms);
-  const std::int64_t stretch = rounds_between_reports(table.n_arms, switches, true);
+  const std::int64_t stretch = rounds_between_reports(table.n_arms * (switches + 1));
   std::int64_t round = 0;
   for (const std::int64_t checkpoint : checkpoints) {
     while (round < checkpoint) {

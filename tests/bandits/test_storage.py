@@ -52,6 +52,12 @@ def test_version_1_agents_open_and_continue(policy):
     assert [stored.select() for _ in range(20)] == [live.select() for _ in range(20)]
 
 
+def test_a_version_1_pickle_of_an_agent_opens_as_its_file_does():
+    pickled = pickle.loads((STORED / "agent-inf-1.pickle").read_bytes())
+    saved = bandits.Agent.load(STORED / "agent-inf-1.npz")
+    np.testing.assert_equal(pickled._arguments(), saved._arguments())
+
+
 @pytest.mark.parametrize(
     ("policy", "arms"),
     [

@@ -25,17 +25,18 @@ template <class Layout>
 struct ExponentialWeights : DenseWeights<Layout> {
   using Base = DenseWeights<Layout>;
   using Base::lottery, Base::masses, Base::positions, Base::total;
-  using typename Base::Arm, typename Base::Real;
+  using typename Base::Real;
 
   ExponentialWeights(const PotentialSpec& potential, std::size_t arms)
       : Base(arms, 0, -kInfinity), eta(potential.eta) {
     normalise();
   }
 
-  PACBANDIT_INLINE void add(Arm arm, const Entry<Real>& before, Real gain) {
+  template <class Which>
+  PACBANDIT_INLINE void add(Which arm, const Entry<Real>& before, Real gain) {
     const Real position = before.position + eta * gain;
     const Real mass = exponential_mass(position);
-    if constexpr (kWidth<Real> == 1) {
+    if constexpr (kWidth<Which> == 1) {
       Layout::set(positions, arm, position);
       Layout::set(masses, arm, mass);
       add_up();

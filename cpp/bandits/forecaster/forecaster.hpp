@@ -64,13 +64,14 @@ struct Forecaster {
   }
 
   // Learns from the reward, in [0, 1], of an arm that was played.
-  PACBANDIT_INLINE void learn(Arm arm, const Entry<Real>& entry, Real reward, Real importance) {
+  template <class Which>
+  PACBANDIT_INLINE void learn(Which arm, const Entry<Real>& entry, Real reward, Real importance) {
     // The loss estimate's 1 is common to all arms, and moves no probability.
     const Real seen = spec.estimate == Estimate::kLoss ? reward - 1.0 : reward;
     Real gain = seen * importance;
     if (spec.estimate == Estimate::kTight) gain *= 1.0 + spec.beta * gain;
     if constexpr (Weights::kDense) {
-      if (spec.estimate == Estimate::kBiased) return learn_with_bias(arm, gain);
+      if (spec.estimate == Estimate::kBiased) return learn_with_bias(arm + Arm{}, gain);
       if (spec.eta_grows) weights.set_round(++round);
     }
     // By what was seen, which is known long before the gain.

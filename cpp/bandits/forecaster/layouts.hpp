@@ -25,6 +25,11 @@ struct RunningMasses {
   // The first arm at which they pass the target.
   PACBANDIT_INLINE WordOf<Real> first_above(std::size_t n_arms, Real target) const {
     WordOf<Real> arm{};
+    if constexpr (kWidth<Real> == 1) {
+      // By branches: the next round can start on the guess that the favourite is drawn again.
+      while (arm + 1 < n_arms && sums[arm] < target) ++arm;
+      return arm;
+    }
     PACBANDIT_UNROLL
     for (std::size_t i = 0; i + 1 < n_arms; ++i) arm = select(sums[i] < target, arm + 1, arm);
     return arm;
@@ -72,9 +77,11 @@ struct RunsInLanes {
     return block = by_halves(select(is_arm, x, block), whole<Doubles>);
   }
 
+  // `Which` is an Arm, or one number for all lanes.
+  template <class Which>
   static PACBANDIT_INLINE Entry<Real> entry(const Blocks& positions, const Blocks& masses,
-                                            Arm arm) {
-    if constexpr (kWidth<Real> == 1) {
+                                            Which arm) {
+    if constexpr (kWidth<Which> == 1) {
       return {positions[arm], masses[arm]};
     } else {
       Entry<Real> entry{};
@@ -86,8 +93,9 @@ struct RunsInLanes {
     }
   }
 
-  static PACBANDIT_INLINE void set(Blocks& blocks, Arm arm, Real x) {
-    if constexpr (kWidth<Real> == 1) {
+  template <class Which>
+  static PACBANDIT_INLINE void set(Blocks& blocks, Which arm, Real x) {
+    if constexpr (kWidth<Which> == 1) {
       blocks[arm] = x;
     } else {
       visit_blocks(blocks.size(), arm,

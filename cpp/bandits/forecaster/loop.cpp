@@ -28,9 +28,12 @@ class ForecasterPlayer : public PlayerDefaults {
 
   PACBANDIT_INLINE void update(Real reward) {
     if (sees_all_arms() || !asks()) return;
-    const Entry<Real> entry = forecaster_.weights.entry(arm_);
-    forecaster_.learn(arm_, entry, policy_.scale(reward),
-                      forecaster_.importance(weight_, entry.mass));
+    if constexpr (kWidth<Real> > 1) {
+      // Runs that have learnt mostly play the same arm, which then need not be sought by lane.
+      if (all(arm_ == favourite_)) return learn(favourite_, reward);
+      favourite_ = arm_.low[0];
+    }
+    learn(arm_, reward);
   }
 
   PACBANDIT_INLINE void observe(Games games, Arm arm, Real reward, std::int64_t round) {
@@ -48,6 +51,13 @@ class ForecasterPlayer : public PlayerDefaults {
   Real n_asked() const { return forecaster_.n_asked; }
 
  private:
+  template <class Which>
+  PACBANDIT_INLINE void learn(Which arm, Real reward) {
+    const Entry<Real> entry = forecaster_.weights.entry(arm);
+    forecaster_.learn(arm, entry, policy_.scale(reward),
+                      forecaster_.importance(weight_, entry.mass));
+  }
+
   bool asks() const { return forecaster_.spec.ask_probability >= 1 || any(weight_ > 0.0); }
   bool sees_all_arms() const { return forecaster_.spec.estimate == Estimate::kAllArms; }
 
@@ -67,6 +77,7 @@ class ForecasterPlayer : public PlayerDefaults {
   const PolicySpec& policy_;
   Forecaster<Weights> forecaster_;
   Arm arm_{};
+  std::uint64_t favourite_ = 0;
   Real weight_{};
 };
 

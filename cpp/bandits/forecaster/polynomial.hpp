@@ -29,7 +29,7 @@ template <class Layout>
 struct PolynomialWeights : DenseWeights<Layout> {
   using Base = DenseWeights<Layout>;
   using Base::lottery, Base::masses, Base::positions, Base::total;
-  using typename Base::Arm, typename Base::Real;
+  using typename Base::Real;
 
   PolynomialWeights(const PotentialSpec& potential, std::size_t arms)
       : Base(arms, 1, kInfinity),
@@ -43,7 +43,8 @@ struct PolynomialWeights : DenseWeights<Layout> {
   // Multiplying eta by sqrt(t) is dividing the total mass by t.
   void set_round(double t) { target = 1 / t; }
 
-  PACBANDIT_INLINE void add(Arm arm, const Entry<Real>& before, Real gain) {
+  template <class Which>
+  PACBANDIT_INLINE void add(Which arm, const Entry<Real>& before, Real gain) {
     const auto moves = gain != 0.0;
     if (kWidth<Real> == 1 && !any(moves)) return solve();
     const Real after = before.position - gain * inverse_eta;

@@ -26,7 +26,8 @@ struct DenseWeights {
     return lottery.find(masses, n_arms, fraction * total);
   }
 
-  PACBANDIT_INLINE Entry<Real> entry(Arm arm) const {
+  template <class Which>
+  PACBANDIT_INLINE Entry<Real> entry(Which arm) const {
     return Layout::entry(positions, masses, arm);
   }
   Real total_mass() const { return total; }

@@ -55,7 +55,7 @@ class Explorer {
       : task_(task), run_(runs[0]), ranking_(task.n_arms) {}
 
   void start_phase(std::size_t phase) {
-    rule_.parameter = run_.exploration(task_, phase);
+    rule_.exploration = run_.exploration(task_, phase);
     for (std::size_t rank = 0; rank < task_.n_arms; ++rank) rerank(rank);
   }
 
@@ -88,7 +88,7 @@ class LaneExplorer {
 
   void start_phase(std::size_t phase) {
     for (std::size_t i = 0; i < runs_.size(); ++i) {
-      rules_[i].parameter = runs_[i].exploration(task_, phase);
+      rules_[i].exploration = runs_[i].exploration(task_, phase);
       for (std::size_t rank = 0; rank < task_.n_arms; ++rank) {
         indices_[rank][i] = index(i, runs_[i].trial.count(rank), runs_[i].trial.total(rank));
       }
@@ -139,7 +139,7 @@ class LaneExplorer {
   const Identification& task_;
   std::vector<Exploration>& runs_;
   std::vector<Lanes> indices_;  // By rank.
-  std::array<FixedBonus, kRuns> rules_{};
+  std::array<FixedBonus, kRuns> rules_;
 };
 
 }  // namespace pacbandit::bandits::PACBANDIT_ISA

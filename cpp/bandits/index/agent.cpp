@@ -105,7 +105,7 @@ class IndexAgent : public Agent {
 template <class Rule>
 class IndexAgentOf final : public IndexAgent {
  public:
-  IndexAgentOf(const PolicySpec& spec, Rule rule, const Key& key)
+  IndexAgentOf(const PolicySpec& spec, const Rule& rule, const Key& key)
       : IndexAgent(spec, key), rule_(rule), heats_(padded(spec.n_arms) / kSlots) {}
 
   std::unique_ptr<Agent> copy() const override { return std::make_unique<IndexAgentOf>(*this); }
@@ -140,8 +140,8 @@ class IndexAgentOf final : public IndexAgent {
 }  // namespace
 
 std::unique_ptr<Agent> index_agent(const PolicySpec& policy, const Key& key) {
-  return visit_rule(policy, [&](auto rule) -> std::unique_ptr<Agent> {
-    return std::make_unique<IndexAgentOf<decltype(rule)>>(policy, rule, key);
+  return visit_rule(policy, [&](const auto& rule) -> std::unique_ptr<Agent> {
+    return std::make_unique<IndexAgentOf<std::decay_t<decltype(rule)>>>(policy, rule, key);
   });
 }
 

@@ -8,7 +8,7 @@ namespace pacbandit::bandits::PACBANDIT_ISA {
 constexpr std::size_t kSlots = kWidestLanes;
 
 // A number per slot.
-struct Row {
+struct alignas(64) Row {
   static constexpr std::size_t kParts = kSlots / kLanes;
   std::array<Doubles, kParts> parts;
 

@@ -16,7 +16,7 @@ namespace pacbandit::bandits::PACBANDIT_ISA {
 template <class Rule>
 class IndexPlayer : public PlayerDefaults {
  public:
-  IndexPlayer(const PolicySpec& policy, const Key& key, Rule rule, bool shuffle)
+  IndexPlayer(const PolicySpec& policy, const Key& key, const Rule& rule, bool shuffle)
       : policy_(policy),
         rule_(rule),
         random_{key},

@@ -128,8 +128,6 @@ struct RuleDefaults {
   // If so, the bonus must be concave in the mean.
   static constexpr bool kBonusDependsOnMean = false;
 
-  double parameter = 0;
-
   template <class Real>
   static Real level(Real t) {
     return log_in_range(t);

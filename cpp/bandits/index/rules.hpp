@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdexcept>
+#include <vector>
 
 #include "bandits/index/kl_ucb.hpp"
 #include "bandits/index/rule.hpp"
@@ -56,14 +57,18 @@ struct UcbTuned : RuleDefaults {
   }
 };
 
-// mean + sqrt(2 zeta V log t / s) + 3 zeta log t / s, where the parameter is zeta
+// mean + sqrt(2 zeta V log t / s) + 3 zeta log t / s
 struct UcbV : RuleDefaults {
   static constexpr bool kUsesVariance = true;
+
+  double zeta;
+
+  explicit UcbV(double exploration) : zeta(exploration) {}
 
   // The two terms of simple_bernstein_radius, each without its power of the level.
   Curve curve(Moments arm, Level /*level*/) const {
     const double share = 1 / arm.count;
-    return {arm.mean, sqrt(2 * parameter * arm.deviations) * share, 3 * parameter * share};
+    return {arm.mean, sqrt(2 * zeta * arm.deviations) * share, 3 * zeta * share};
   }
 
   template <class Real>
@@ -79,52 +84,77 @@ struct UcbV : RuleDefaults {
 
 // UCB-V with log(10 log t) in place of log t. Round 1 needs no index and borrows round 2's level.
 struct UcbAir : UcbV {
+  using UcbV::UcbV;
+
   template <class Real>
   static Real level(Real t) {
     return log_in_range(10.0 * log_in_range(max(t, broadcast<Real>(2.0))));
   }
 };
 
-// mean + sqrt(6 V log n / s) + 9 log n / s, where the parameter is n
+// mean + sqrt(6 V log n / s) + 9 log n / s
 struct UcbHorizon : TimelessRule {
   static constexpr bool kUsesVariance = true;
 
+  explicit UcbHorizon(double horizon) : level_(3 * log_in_range(horizon)) {}
+
   Curve curve(Moments arm, Level /*level*/) const {
-    const double level = 3 * log_in_range(parameter) / arm.count;
-    return {arm.mean, simple_bernstein_radius(arm.variance(), level), 0};
+    return {arm.mean, simple_bernstein_radius(arm.variance(), level_ / arm.count), 0};
   }
+
+ private:
+  double level_;
 };
 
-// mean + sqrt(log(max(n / Ks, 1)) / s), where the parameter is n / K
-struct Moss : TimelessRule {
-  Curve curve(Moments arm, Level /*level*/) const {
-    if (arm.count >= parameter) return {arm.mean, 0, 0};
-    return {arm.mean, sqrt(log_in_range(parameter / arm.count) / arm.count), 0};
+// mean + sqrt(log(max(n / Ks, 1)) / s)
+class Moss : public TimelessRule {
+ public:
+  explicit Moss(double horizon_per_arm)
+      : horizon_per_arm_(horizon_per_arm),
+        first_bonuses_(padded(static_cast<std::size_t>(min(horizon_per_arm, 1024.0)))) {
+    for (std::size_t i = 0; i < first_bonuses_.size(); i += kLanes) {
+      store(&first_bonuses_[i], bonus(lane_numbers() + static_cast<double>(i + 1)));
+    }
   }
+
+  PACBANDIT_INLINE Curve curve(Moments arm, Level /*level*/) const {
+    if (arm.count >= horizon_per_arm_) return {arm.mean, 0, 0};
+    const auto place = static_cast<std::size_t>(static_cast<std::int64_t>(arm.count) - 1);
+    return {arm.mean, place < first_bonuses_.size() ? first_bonuses_[place] : bonus(arm.count), 0};
+  }
+
+ private:
+  template <class Real>
+  PACBANDIT_NOINLINE Real bonus(Real count) const {
+    return sqrt(log_in_range(max(horizon_per_arm_ / count, broadcast<Real>(1.0))) / count);
+  }
+
+  double horizon_per_arm_;
+  std::vector<double> first_bonuses_;  // By count. Among many arms, most pulls need one of these.
 };
 
-// mean + sqrt(parameter / s): UCB-E, and the greedy rule at 0
+// mean + sqrt(a / s): UCB-E, and the greedy rule at 0
 struct FixedBonus : TimelessRule {
+  double exploration;
+
+  explicit FixedBonus(double a = 0) : exploration(a) {}
+
   Curve curve(Moments arm, Level /*level*/) const {
-    return {arm.mean, parameter > 0 ? sqrt(parameter / arm.count) : 0, 0};
+    return {arm.mean, exploration > 0 ? sqrt(exploration / arm.count) : 0, 0};
   }
 };
 
 // Calls `visit` with the rule that the policy names.
 template <class Visit>
 auto visit_rule(const PolicySpec& policy, Visit visit) {
-  const auto with = [&](auto rule) {
-    rule.parameter = policy.parameter;
-    return visit(rule);
-  };
-  if (policy.rule == "ucb1") return with(Ucb1{});
-  if (policy.rule == "ucb-tuned") return with(UcbTuned{});
-  if (policy.rule == "ucbv") return with(UcbV{});
-  if (policy.rule == "ucb-air") return with(UcbAir{});
-  if (policy.rule == "ucb-horizon") return with(UcbHorizon{});
-  if (policy.rule == "moss") return with(Moss{});
-  if (policy.rule == "fixed-bonus") return with(FixedBonus{});
-  if (policy.rule == "kl-ucb") return with(KlUcb{});
+  if (policy.rule == "ucb1") return visit(Ucb1{});
+  if (policy.rule == "ucb-tuned") return visit(UcbTuned{});
+  if (policy.rule == "ucbv") return visit(UcbV{policy.parameter});
+  if (policy.rule == "ucb-air") return visit(UcbAir{policy.parameter});
+  if (policy.rule == "ucb-horizon") return visit(UcbHorizon{policy.parameter});
+  if (policy.rule == "moss") return visit(Moss{policy.parameter});
+  if (policy.rule == "fixed-bonus") return visit(FixedBonus{policy.parameter});
+  if (policy.rule == "kl-ucb") return visit(KlUcb{});
   throw std::invalid_argument("unknown index rule");
 }
 

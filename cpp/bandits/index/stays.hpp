@@ -10,11 +10,11 @@ namespace pacbandit::bandits::PACBANDIT_ISA {
 // For a few rounds: it compares the leader's index with a bound on its rivals'.
 template <class Rule>
 struct Visit {
-  static constexpr bool kTakesTosses = false;
+  static constexpr bool kIsLong = false;
 
   ArmStats stats;
   RewardScale scale;
-  Rule rule;
+  const Rule& rule;
   Level level;
   double rival;
   bool leads = true;
@@ -28,7 +28,7 @@ struct Visit {
 // For many: it only compares the leader's mean with a floor.
 template <class Rule>
 struct Streak {
-  static constexpr bool kTakesTosses = true;
+  static constexpr bool kIsLong = true;
 
   ArmStats stats;
   RewardScale scale;

@@ -1,6 +1,6 @@
 // Finds the largest index among many arms by a kinetic tournament. The winner of a heat takes a
 // slot one tier up, along with a level up to which no result below it can change, and only expired
-// heats are replayed. The top tier is a final of two or four heats, scanned whenever it is asked.
+// heats are replayed. The top tier is a final of two to four heats, scanned whenever it is asked.
 // Ties go to the lowest arm. The level must never fall.
 #pragma once
 
@@ -43,7 +43,9 @@ class Tournament {
 
   PACBANDIT_INLINE std::size_t best(Level level) {
     advance(level);
-    const std::size_t slot = final_heats_ == 2 ? best_in_final<2>() : best_in_final<4>();
+    const std::size_t slot = final_heats_ == 2   ? best_in_final<2>()
+                             : final_heats_ == 3 ? best_in_final<3>()
+                                                 : best_in_final<4>();
     return upper_heats_ == 0 ? slot : results_[slot / kSlots].winners[slot % kSlots];
   }
 
@@ -82,7 +84,7 @@ class Tournament {
   static std::size_t count_final_heats(std::size_t n_arms) {
     std::size_t finalists = n_arms;
     while (finalists > 4 * kSlots) finalists = padded(finalists) / kSlots;
-    return finalists > 2 * kSlots ? 4 : 2;
+    return max(padded(finalists) / kSlots, std::size_t{2});
   }
 
   static std::size_t count_upper_heats(std::size_t n_arms, std::size_t final_heats) {

@@ -1,4 +1,4 @@
-"""Spreading independent runs over threads, processes or a cluster, through joblib."""
+"""Spreading independent runs over threads or, through joblib, over processes or a cluster."""
 
 import math
 import os
@@ -6,6 +6,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable, Generator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from typing import Any, Protocol
 
@@ -111,45 +112,36 @@ class _CancelledError(Exception):
     pass
 
 
-class _Crew:
-    """Lets the calling thread stop its workers, and wait until they have left the core."""
+def _on_threads(
+    job: Job, first_run: int, out: Arrays, parts: list[slice], workers: int, report: Report
+) -> Generator[int, None, None]:
+    """Not through joblib, which looks for results only every 10 ms: a whole run can take less."""
+    lock, stopped = threading.Lock(), threading.Event()
 
-    def __init__(self, report: Report) -> None:
-        self._report = report
-        self._condition = threading.Condition()
-        self._working = 0
-        self._stopped = False
+    def check_in(done: float) -> None:
+        if stopped.is_set():
+            raise _CancelledError
+        with lock:
+            report(done)
 
-    def work(self, job: Job, first_run: int, out: Arrays) -> None:
-        with self._condition:
-            if self._stopped:
-                return
-            self._working += 1
-        try:
-            job.run(first_run, out, self._check_in)
-        except _CancelledError:
-            pass
-        finally:
-            with self._condition:
-                self._working -= 1
-                self._condition.notify_all()
-
-    def _check_in(self, done: float) -> None:
-        with self._condition:
-            if self._stopped:
-                raise _CancelledError
-            self._report(done)
-
-    def stop(self) -> None:
-        with self._condition:
-            self._stopped = True
-            self._condition.wait_for(lambda: self._working == 0)
+    pool = ThreadPoolExecutor(workers)
+    try:
+        tasks = [pool.submit(job.run, first_run + p.start, rows(out, p), check_in) for p in parts]
+        for task, part in zip(tasks, parts, strict=True):
+            # With a timeout, since a signal that another thread receives wakes nobody.
+            while not wait([task], timeout=0.1).done:
+                pass
+            task.result()
+            yield part.stop
+    finally:
+        stopped.set()
+        pool.shutdown(cancel_futures=True)  # Waits until the workers have left the core.
 
 
 def _in_order(calls: list[Any], n_jobs: int | None) -> Any:
     from joblib import Parallel
 
-    results = Parallel(n_jobs, prefer="threads", return_as="generator", batch_size=1)(calls)
+    results = Parallel(n_jobs, return_as="generator", batch_size=1)(calls)
     try:
         for result in results:  # noqa: UP028, since closing must wait for the filter below.
             yield result
@@ -157,21 +149,6 @@ def _in_order(calls: list[Any], n_jobs: int | None) -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # That tasks were abandoned is no news after Ctrl-C.
             results.close()
-
-
-def _on_threads(
-    job: Job, first_run: int, out: Arrays, parts: list[slice], workers: int, report: Report
-) -> Generator[int, None, None]:
-    from joblib import delayed
-
-    crew = _Crew(report)
-    calls = [delayed(crew.work)(job, first_run + part.start, rows(out, part)) for part in parts]
-    try:
-        with closing(_in_order(calls, workers)) as finished:
-            for _, part in zip(finished, parts, strict=True):
-                yield part.stop
-    finally:
-        crew.stop()
 
 
 def _elsewhere(
