@@ -1,4 +1,4 @@
-// Weights that only grow, changed and sampled in constant time on average.
+// Weights that only grow. A change takes constant time on average, and a draw seldom waits for it.
 //
 // The running sums of the weights as they last stood are followed by those of what has been added
 // since. Most draws fall in the first part. It is fixed, so they are made ahead, many at once.

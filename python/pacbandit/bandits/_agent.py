@@ -38,7 +38,7 @@ class Agent(Rebuilt):
     """A policy playing online; made by ``policy.start``.
 
     An agent can be pickled, copied and saved, and then continues exactly as the original would.
-    Threads may share one.
+    Threads may share one. A custom potential may read its agent, but not change it.
 
     `select` may be called again before the reward comes. Each selection waits until `update` or
     `cancel` names its arm; an arm's selections are answered oldest first. Meanwhile an index
