@@ -34,9 +34,9 @@ class Coin {
 
   // Of the next `count` <= size() tosses.
   int heads(int count) const {
-    return __builtin_popcountll(tosses_ & ((std::uint64_t{1} << count) - 1));
+    return __builtin_popcountll(tosses_ & ((std::uint64_t{1} << static_cast<unsigned>(count)) - 1));
   }
-  void skip(int count) { tosses_ >>= count; }
+  void skip(int count) { tosses_ >>= static_cast<unsigned>(count); }
 
   PACBANDIT_INLINE void refill_if_empty(Random& random, const double& p) {
     if (tosses_ == 1) tosses_ = draw_bits(random, p) | (std::uint64_t{1} << 63);
