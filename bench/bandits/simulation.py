@@ -11,6 +11,7 @@ from bench.cells import Goal, duration, figure, markdown, ratio, time_and_gain
 from bench.timing import timer
 
 RUNS = {10: 32, 1000: 2}  # By the number of arms.
+THREADED_RUNS = {10: 128, 1000: 8}
 GAIN_GOALS = {
     10: {"UCB1": [8], "UCB-V": [8], "MOSS": [3], "EXP3": [5, 10], "INF": [4, 8]},
     1000: {"UCB1": [25, 50], "UCB-V": [25, 50], "MOSS": [8], "EXP3": [40, 50], "INF": [25, 50]},
@@ -134,16 +135,16 @@ def threads(plan):
         return "This machine has one core."
     timers = {
         (name, k, n_jobs): Simulation(name, k, runs).ours(plan, n_jobs)
-        for k, runs in RUNS.items()
+        for k, runs in THREADED_RUNS.items()
         for name in HEADLINE
         for n_jobs in (1, 2)
     }
-    best = plan.best_times(timers, turns=4)
+    best = plan.best_times(timers, turns=6)
 
     def cell(name, k):
         return figure(best[name, k, 1] / best[name, k, 2], Goal(1.8), brief=True)
 
-    rows = [row(f"{k:,} arms, {runs} runs", cell, k) for k, runs in RUNS.items()]
+    rows = [row(f"{k:,} arms, {runs} runs", cell, k) for k, runs in THREADED_RUNS.items()]
     return markdown(["Gain of two threads on one (goal ≥ 1.8)", *HEADLINE], rows)
 
 
