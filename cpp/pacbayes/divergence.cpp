@@ -94,18 +94,18 @@ template <class Walk>
 PACBANDIT_NOINLINE void kl_of(Walk walk, const double* posterior, Operand prior, double* out) {
   Sums sums(walk);
   Batch x, y;
-  each_part(walk, [&](const Walk& part) PACBANDIT_VISITOR {
+  each_part(walk, [&](const Walk& part) PACBANDIT_ALWAYS {
     std::size_t size = 0;
-    part.each([&](auto at) PACBANDIT_VISITOR {
+    part.each([&](auto at) PACBANDIT_ALWAYS {
       x[size] = at(posterior, 0.0);
       y[size++] = at(prior, 0.0);
     });
     to_deviances(x, y, size);
     const Doubles* next = x.data();
-    part.each([&](auto at) PACBANDIT_VISITOR { sums.add(at.group, *next++); });
+    part.each([&](auto at) PACBANDIT_ALWAYS { sums.add(at.group, *next++); });
     sums.end_part(part);
   });
-  each_group(walk, [&](std::size_t group) PACBANDIT_VISITOR {
+  each_group(walk, [&](std::size_t group) PACBANDIT_ALWAYS {
     walk.slices(group).write(out, sums.total(walk, group));
   });
 }

@@ -51,13 +51,13 @@ template <class Walk, class Exponent, class Use>
 PACBANDIT_INLINE void add_exponentials(const Walk& walk, Streams streams, Sums<Walk>& sums,
                                        Exponent exponent, Use use) {
   Batch batch;
-  each_part(walk, [&](const Walk& part) PACBANDIT_VISITOR {
+  each_part(walk, [&](const Walk& part) PACBANDIT_ALWAYS {
     Doubles* next = batch.data();
-    part.each([&](auto at) PACBANDIT_VISITOR { *next++ = exponent(at); });
+    part.each([&](auto at) PACBANDIT_ALWAYS { *next++ = exponent(at); });
     exponentiate(batch, static_cast<std::size_t>(next - batch.data()), streams.read + part.ahead(),
                  streams.written + part.ahead());
     next = batch.data();
-    part.each([&](auto at) PACBANDIT_VISITOR {
+    part.each([&](auto at) PACBANDIT_ALWAYS {
       sums.add(at.group, *next);
       use(at, *next++);
     });
@@ -69,7 +69,7 @@ template <class Walk, class Term>
 PACBANDIT_INLINE PerGroup<Walk> largest(const Walk& walk, const double* values, Term term) {
   PerGroup top(walk, -kInfinity);
   each_place(walk, values,
-             [&](auto at) PACBANDIT_VISITOR { top[at.group] = max(term(at), top[at.group]); });
+             [&](auto at) PACBANDIT_ALWAYS { top[at.group] = max(term(at), top[at.group]); });
   top.fold(walk, max<Doubles>);
   return top;
 }
@@ -85,7 +85,7 @@ PACBANDIT_INLINE PerGroup<Walk> log_sum_below(const Walk& walk, Streams streams,
                                               const PerGroup<Walk>& top) {
   PerGroup ones(walk, 0);
   Sums others(walk);
-  const auto exponent = [&](auto at) PACBANDIT_VISITOR {
+  const auto exponent = [&](auto at) PACBANDIT_ALWAYS {
     const Doubles x = term(at);
     const Mask is_top = x == top[at.group];
     ones[at.group] += is_top ? broadcast(1.0) : Doubles{};
@@ -93,7 +93,7 @@ PACBANDIT_INLINE PerGroup<Walk> log_sum_below(const Walk& walk, Streams streams,
   };
   add_exponentials(walk, streams, others, exponent, [](auto /*at*/, Doubles /*term*/) {});
   PerGroup logarithms(walk, 0);
-  each_group(walk, [&](std::size_t group) PACBANDIT_VISITOR {
+  each_group(walk, [&](std::size_t group) PACBANDIT_ALWAYS {
     logarithms[group] = log_of_total(walk.fold(ones[group], plus), others.total(walk, group));
   });
   return logarithms;
@@ -102,7 +102,7 @@ PACBANDIT_INLINE PerGroup<Walk> log_sum_below(const Walk& walk, Streams streams,
 template <class Walk, class Weights>
 PACBANDIT_NOINLINE void log_sum_exp_of(Walk walk, const double* values, Weights log_weights,
                                        double* out) {
-  const auto term = [=](auto at) PACBANDIT_VISITOR {
+  const auto term = [=](auto at) PACBANDIT_ALWAYS {
     const Doubles x = at(values, -kInfinity);
     if (std::is_same_v<Weights, Zeros>) return x;
     const Doubles log_weight = at(log_weights, 0.0);
@@ -111,7 +111,7 @@ PACBANDIT_NOINLINE void log_sum_exp_of(Walk walk, const double* values, Weights 
   };
   const auto top = largest(walk, values, term);
   const auto log_sum = log_sum_below(walk, {values, values}, term, top);
-  each_group(walk, [&](std::size_t group) PACBANDIT_VISITOR {
+  each_group(walk, [&](std::size_t group) PACBANDIT_ALWAYS {
     walk.slices(group).write(out, top[group] + log_sum[group]);
   });
 }
@@ -141,7 +141,7 @@ template <class Walk, class Prior>
 PACBANDIT_INLINE PerGroup<Walk> least_risk(const Walk& walk, const double* risks, Prior log_prior) {
   PerGroup least(walk, kInfinity);
   Doubles poison{};
-  each_place(walk, risks, [&](auto at) PACBANDIT_VISITOR {
+  each_place(walk, risks, [&](auto at) PACBANDIT_ALWAYS {
     const Doubles risk = at(risks, 0.0);
     poison += (risk + risk) * 0.0;
     Doubles& own = least[at.group];
@@ -159,38 +159,36 @@ PACBANDIT_NOINLINE bool gibbs_of(Walk walk, const double* risks, Prior log_prior
   const auto least = least_risk(walk, risks, log_prior);
   PerGroup rate(walk, 0);
   bool finite = true;
-  each_group(walk, [&](std::size_t group) PACBANDIT_VISITOR {
+  each_group(walk, [&](std::size_t group) PACBANDIT_ALWAYS {
     rate[group] = walk.slices(group).read(inverse_temperatures);
     finite &= all(least[group] < kInfinity);
   });
   if (!finite) return false;
 
-  const auto exponent = [&](auto at) PACBANDIT_VISITOR {
+  const auto exponent = [&](auto at) PACBANDIT_ALWAYS {
     // The maximum also makes 0 of an infinite rate times no excess.
     const Doubles cost = max(rate[at.group] * (at(risks, 0.0) - least[at.group]), Doubles{});
     return at(log_prior, -kInfinity) - cost;
   };
   constexpr bool kIsUniform = std::is_same_v<Prior, Zeros>;
   const auto top = kIsUniform ? PerGroup(walk, 0) : largest(walk, risks, exponent);
-  const auto below_top = [&](auto at) PACBANDIT_VISITOR {
+  const auto below_top = [&](auto at) PACBANDIT_ALWAYS {
     return kIsUniform ? exponent(at) : exponent(at) - top[at.group];
   };
   if (logarithms) {
     const auto log_sum = log_sum_below(walk, {risks, out}, exponent, top);
-    each_place(walk, risks, [&](auto at) PACBANDIT_VISITOR {
-      at.write(out, below_top(at) - log_sum[at.group]);
-    });
+    each_place(walk, risks,
+               [&](auto at) PACBANDIT_ALWAYS { at.write(out, below_top(at) - log_sum[at.group]); });
     return true;
   }
   Sums sums(walk);
   add_exponentials(walk, {risks, out}, sums, below_top,
-                   [=](auto at, Doubles weight) PACBANDIT_VISITOR { at.write(out, weight); });
+                   [=](auto at, Doubles weight) PACBANDIT_ALWAYS { at.write(out, weight); });
   PerGroup scale(walk, 0);
   each_group(walk, [&](std::size_t group)
-                       PACBANDIT_VISITOR { scale[group] = 1.0 / sums.total(walk, group); });
-  each_place(walk, out, [&](auto at) PACBANDIT_VISITOR {
-    at.write(out, at.read(out, 0.0) * scale[at.group]);
-  });
+                       PACBANDIT_ALWAYS { scale[group] = 1.0 / sums.total(walk, group); });
+  each_place(walk, out,
+             [&](auto at) PACBANDIT_ALWAYS { at.write(out, at.read(out, 0.0) * scale[at.group]); });
   return true;
 }
 

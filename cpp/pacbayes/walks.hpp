@@ -8,8 +8,6 @@
 
 namespace pacbandit::pacbayes::PACBANDIT_ISA {
 
-#define PACBANDIT_VISITOR __attribute__((always_inline))
-
 // In place of an absent operand, so that the loops need not ask.
 struct Zeros {};
 
@@ -166,8 +164,8 @@ PACBANDIT_INLINE void each_part(const Walk& walk, Visit visit) {
 // jump from one row to the next.
 template <class Walk, class Visit>
 PACBANDIT_INLINE void each_place(const Walk& walk, const double* stream, Visit visit) {
-  each_part(walk, [&](const Walk& part) PACBANDIT_VISITOR {
-    part.each([&](auto at) PACBANDIT_VISITOR {
+  each_part(walk, [&](const Walk& part) PACBANDIT_ALWAYS {
+    part.each([&](auto at) PACBANDIT_ALWAYS {
       if constexpr (std::is_same_v<Walk, Across>) {
         __builtin_prefetch(stream + at.offset + part.steps() * part.stride);
       }
@@ -207,7 +205,7 @@ class Sums {
     steps_ += part.steps();
     if (steps_ < kPartSteps) return;
     steps_ = 0;
-    each_group(part, [&](std::size_t group) PACBANDIT_VISITOR {
+    each_group(part, [&](std::size_t group) PACBANDIT_ALWAYS {
       const Doubles total = earlier_[group] + recent_[group];
       recent_[group] = total < kInfinity ? (earlier_[group] - total) + recent_[group] : Doubles{};
       earlier_[group] = total;
